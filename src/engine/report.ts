@@ -1,0 +1,149 @@
+import type { Path } from "./objects/path.js";
+import type { ObjectId } from "./objects/store.js";
+
+export type Side = "base" | "head";
+export type DirectoryRenames = "false" | "conflict" | "true";
+export type Level = "failure" | "warning" | "notice";
+
+export type FindingKind =
+  "ambiguous-rename" | "doubtful-rename" | "missed-rename" | "directory-rename" | "directory-split" | "add-add";
+
+export type ConflictKind =
+  | "content"
+  | "add-add"
+  | "binary"
+  | "submodule"
+  | "modify-delete"
+  | "rename-delete"
+  | "rename-rename"
+  | "file-directory"
+  | "distinct-types"
+  | "file-location"
+  | "directory-split"
+  | "directory-collision";
+
+export interface Conflict {
+  kind: ConflictKind;
+  paths: Path[];
+}
+
+export interface MergeSummary {
+  /** Some conflicts list no file, so an empty `conflictedPaths` does not prove a clean merge. */
+  clean: boolean;
+  /** With conflict markers where the merge is not clean. */
+  tree: ObjectId;
+  conflictedPaths: Path[];
+  conflicts: Conflict[];
+}
+
+/** One choice open to the reader. */
+export interface Candidate {
+  /** Null for "no successor: it was deleted". */
+  path: Path | null;
+  /** Plain-text clauses that a person can check, strongest first. */
+  evidence: string[];
+  hint: string;
+}
+
+export interface Finding {
+  /** Six hexadecimal digits, stable across pushes. */
+  id: string;
+  kind: FindingKind;
+  level: Level;
+  /** Who moved. */
+  side: Side;
+  /** A directory ends in "/". */
+  source: Path;
+  /** Where git puts it; null when git paired nothing. */
+  picked: Path | null;
+  /** Null when there is no successor, or the evidence does not decide. */
+  suggested: Path | null;
+  /** What `accept` applies; null when undecided. */
+  hint: string | null;
+  /** The best few, the suggestion first; git's own pick is among them. */
+  candidates: Candidate[];
+  /** The annotation's place. The file is in head unless `inHead` is false. */
+  path: Path;
+  line: number;
+  endLine: number;
+  inHead: boolean;
+  /** Plain text: what git will do, and what was probably meant. */
+  message: string;
+  /** Plain-text clauses behind the suggestion, strongest first. */
+  evidence: string[];
+  /** "settled": a hint confirms git's pick. "overruled": a hint says otherwise, and the branch needs the fix. */
+  status: "open" | "settled" | "overruled";
+  /** Whether the paths concerned merge cleanly once `hint` is applied; null when there is no hint. */
+  mergesCleanly: boolean | null;
+  /** For "add-add": whether the two are versions of one file. */
+  related?: boolean;
+  /** Set when the mistake was made by one of head's own merge commits and is still in head. */
+  mergeCommit?: ObjectId;
+  /** In a replay: whether the merge was committed as git made it, or put right. */
+  outcome?: "committed" | "corrected";
+}
+
+/** Findings with one cause. Every finding is in exactly one group, and the worst group comes first. */
+export interface FindingGroup {
+  kind: FindingKind;
+  level: Level;
+  /** Plain text, such as "base moved x/ to z/". */
+  cause: string;
+  findingIds: string[];
+  /** One directory hint that stands for the hints of all these findings, where there is one. */
+  hint: string | null;
+}
+
+export interface HintOutcome {
+  /** In its printed form. */
+  hint: string;
+  /** "idle": it fits the trees, and git does the same anyway or a later hint replaces it. "invalid": ignored. */
+  status: "applied" | "idle" | "invalid";
+  /** For "invalid": plain text that names the cause, and the nearest real path where one is wrong. */
+  problem?: string;
+  /** For `accept`: the hints that it stood for. */
+  expandsTo?: string[];
+}
+
+export interface PathChange {
+  path: Path;
+  change: "added" | "removed" | "modified";
+}
+
+/** The commit that puts things right: the given hints, plus each suggestion that does not rest on thin evidence. */
+export interface Fix {
+  /** "merge": parents are head, then base. "commit": an ordinary commit on head, repairing an earlier merge. */
+  kind: "merge" | "commit";
+  /** It can be committed only if it is clean. */
+  clean: boolean;
+  tree: ObjectId;
+  conflictedPaths: Path[];
+  /** Passing exactly these to `check` or `merge` gives the same result. */
+  hints: string[];
+  /** Against git's own result for "merge", and against head for "commit". */
+  changes: PathChange[];
+}
+
+/** What `--format json` prints. */
+export interface Report {
+  schema: 1;
+  base: ObjectId;
+  head: ObjectId;
+  ancestors: ObjectId[];
+  directoryRenames: DirectoryRenames;
+  /** What git does; hints never change it. */
+  merge: MergeSummary;
+  /** Worst first. */
+  findings: Finding[];
+  groups: FindingGroup[];
+  /** The merge with the hints applied; null when no hint fits. */
+  corrected: MergeSummary | null;
+  /** One for each given hint, in order. */
+  hints: HintOutcome[];
+  /** Null when it would change nothing. */
+  fix: Fix | null;
+  /** Plain-text sentences, one for each bound at which the search for evidence stopped. */
+  boundsReached: string[];
+  /** In a replay: the merge commit. */
+  commit?: ObjectId;
+}

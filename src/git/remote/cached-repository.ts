@@ -1,0 +1,48 @@
+import type { GitObject, ObjectId, ObjectStore } from "../../engine/objects/store.js";
+
+export interface Remote {
+  /** The base repository's `clone_url`. */
+  url: string;
+  /** A token for this one repository. After a refusal it is asked once more, with `renew`. */
+  token(options: { renew: boolean }): Promise<string>;
+}
+
+export interface NewCommit {
+  branch: string;
+  /** The first must be the branch's tip: the push is never forced. */
+  parents: readonly ObjectId[];
+  tree: ObjectId;
+  /** What `tree` needs beyond the objects of the parents. */
+  objects: readonly GitObject[];
+  message: string;
+  author: { name: string; email: string; date: Date };
+  /** A token that may write. */
+  token: string;
+}
+
+export type PushResult =
+  | { pushed: true; commit: ObjectId }
+  | { pushed: false; reason: "moved" | "protected" | "workflow" | "permission" | "refused"; detail: string };
+
+/** A repository's local cache, which fetches what it lacks. Close it when the job ends. */
+export interface CachedRepository extends ObjectStore {
+  /** The remote's current tip of a branch, or null if there is none. It costs no API call. */
+  branchTip(branch: string): Promise<ObjectId | null>;
+  /** Makes these commits and their history readable, in one fetch, or in none if they are here. */
+  fetchCommits(ids: readonly ObjectId[]): Promise<void>;
+  push(commit: NewCommit): Promise<PushResult>;
+  close(): Promise<void>;
+}
+
+export interface RepositoryKey {
+  installationId: number;
+  repositoryId: number;
+}
+
+/** The caches of all repositories: kept apart, bounded in size, and safe to share between processes. */
+export interface RepositoryCaches {
+  open(key: RepositoryKey, remote: Remote, signal?: AbortSignal): Promise<CachedRepository>;
+  /** Without `repositoryId`, every cache of the installation. */
+  remove(key: { installationId: number; repositoryId?: number }): Promise<void>;
+  close(): Promise<void>;
+}
