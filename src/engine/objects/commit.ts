@@ -1,0 +1,37 @@
+import { PreviewError } from "../errors.js";
+import type { ObjectId } from "./store.js";
+
+export interface Commit {
+  readonly id: ObjectId;
+  readonly tree: ObjectId;
+  readonly parents: readonly ObjectId[];
+  /** The committer's clock, in seconds; 0 where it is unreadable, as in git. */
+  readonly time: number;
+}
+
+const LINKS = /^tree ([0-9a-f]+)\n((?:parent [0-9a-f]+\n)*)/;
+const COMMITTER_TIME = /\ncommitter [^\n]*> *(\d+)/;
+
+function headerEnd(data: Buffer): number {
+  const blankLine = data.indexOf("\n\n");
+  return blankLine < 0 ? data.length : blankLine + 1;
+}
+
+export function parseCommit(id: ObjectId, data: Buffer): Commit {
+  const header = data.toString("latin1", 0, headerEnd(data));
+  const [, tree = "", parentLines = ""] = LINKS.exec(header) ?? [];
+  const parents = parentLines
+    .split("\n")
+    .slice(0, -1)
+    .map((line) => line.slice("parent ".length));
+  if ([tree, ...parents].some((link) => link.length !== id.length)) {
+    throw new PreviewError("corrupt-object", `the commit ${id} is corrupt: its tree or a parent is not an object id`);
+  }
+  return { id, tree, parents, time: Number(COMMITTER_TIME.exec(header)?.[1] ?? 0) };
+}
+
+export function commitMessage(data: Buffer): string {
+  return data.toString("utf8", headerEnd(data) + 1);
+}
+
+export const shortId = (id: ObjectId): string => id.slice(0, 7);
