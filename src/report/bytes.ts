@@ -1,0 +1,8 @@
+const ELLIPSIS = "…";
+
+/** Cuts text between characters, to at most `limit` bytes of UTF-8. */
+export function clipToBytes(text: string, limit: number): string {
+  if (Buffer.byteLength(text) <= limit) return text;
+  const { read } = new TextEncoder().encodeInto(text, new Uint8Array(limit - Buffer.byteLength(ELLIPSIS)));
+  return text.slice(0, read) + ELLIPSIS;
+}

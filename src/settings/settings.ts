@@ -1,0 +1,142 @@
+import { closest, distance } from "fastest-levenshtein";
+import { isMap, isScalar, isSeq, type Pair } from "yaml";
+import { HintSyntaxError, parseHint } from "../engine/hints/grammar.js";
+import type { Hint } from "../engine/hints/hint.js";
+import type { DirectoryRenames } from "../engine/report.js";
+import { decodeText } from "./decode-text.js";
+import { type Problem, readYaml, type YamlFile } from "./yaml-file.js";
+
+export type { Problem };
+
+export interface Settings {
+  /** Globs. A finding whose source matches one is dropped. */
+  ignore: string[];
+  hints: Hint[];
+  failOn: "failure" | "warning" | "never";
+  failOnError: boolean;
+  hintPermission: "write" | "maintain" | "admin";
+  directoryRenames: DirectoryRenames;
+}
+
+export const DEFAULT_SETTINGS: Readonly<Settings> = {
+  ignore: [],
+  hints: [],
+  failOn: "failure",
+  failOnError: false,
+  hintPermission: "write",
+  directoryRenames: "false",
+};
+
+const MAX_BYTES = 256 * 1024;
+const MAX_GLOB_LENGTH = 1_000;
+
+/** A value that cannot be used. The message continues a sentence that starts with the setting's name. */
+class Mistake extends Error {}
+
+/** `each` reads a list, keeping its valid items. */
+type Reader<Value> = (node: unknown, each: <Item>(read: (text: string) => Item) => Item[]) => Value;
+
+const READERS: { [Name in keyof Settings]: Reader<Settings[Name]> } = {
+  ignore: (_node, each) => each(readGlob),
+  hints: (_node, each) => each(readHint),
+  failOn: (node) => oneOf(node, ["failure", "warning", "never"]),
+  failOnError: (node) => oneOf(node, ["true", "false"]) === "true",
+  hintPermission: (node) => oneOf(node, ["write", "maintain", "admin"]),
+  directoryRenames: (node) => oneOf(node, ["false", "conflict", "true"]),
+};
+
+const NAMES = Object.keys(READERS) as (keyof Settings)[];
+const SYNONYMS = new Map([
+  ["yes", "true"],
+  ["on", "true"],
+  ["no", "false"],
+  ["off", "false"],
+]);
+
+/** Reads `.github/merge-preview.yml`. A mistake is reported with its line, and the other settings still hold. */
+export function parseSettings(bytes: Buffer): { settings: Settings; problems: Problem[] } {
+  const settings: Settings = structuredClone(DEFAULT_SETTINGS);
+  if (bytes.length > MAX_BYTES) {
+    return { settings, problems: [{ line: 1, message: `the file is over ${MAX_BYTES / 1024} KiB, and was not read` }] };
+  }
+  const file = readYaml(decodeText(bytes));
+  const seen = new Set<string>();
+  for (const pair of file.pairs) readSetting(pair, file, settings, seen);
+  return { settings, problems: file.problems.sort((a, b) => a.line - b.line) };
+}
+
+function readSetting({ key, value }: Pair, file: YamlFile, settings: Settings, seen: Set<string>): void {
+  const typed = String(key);
+  const attempt = (at: unknown, read: () => void): void => {
+    try {
+      read();
+    } catch (error) {
+      if (!(error instanceof Mistake)) throw error;
+      file.problems.push({ line: file.lineOf(at), message: `${typed} ${error.message}` });
+    }
+  };
+  const node = file.resolve(value);
+  const each = <Item>(read: (text: string) => Item): Item[] => {
+    const items: Item[] = [];
+    for (const item of isSeq(node) ? node.items : [node]) {
+      attempt(item, () => items.push(read(itemText(file.resolve(item)))));
+    }
+    return items;
+  };
+
+  attempt(key, () => {
+    // fail-on and fail_on are how other tools' settings spell failOn.
+    const name = [...NAMES, "version" as const].find((known) => fold(known) === fold(typed));
+    if (name === undefined) throw new Mistake(`is not a setting; ${nearestName(typed)}`);
+    if (seen.has(name)) throw new Mistake("is set twice; the first value holds");
+    seen.add(name);
+    if (node === null || (isScalar(node) && node.value === null)) return;
+    if (name === "version") oneOf(node, ["1"]);
+    else Object.assign(settings, { [name]: READERS[name](node, each) });
+  });
+}
+
+function fold(name: string): string {
+  return name.toLowerCase().replace(/[-_\s]/g, "");
+}
+
+function nearestName(typed: string): string {
+  const nearest = closest(typed, NAMES);
+  return distance(typed, nearest) <= 3 ? `did you mean ${nearest}?` : `the settings are ${NAMES.join(", ")}`;
+}
+
+function oneOf<const Value extends string>(node: unknown, values: readonly Value[]): Value {
+  const typed = isScalar(node) ? String(node.value).trim().toLowerCase() : "";
+  const value = values.find((each) => each === (SYNONYMS.get(typed) ?? typed));
+  if (value !== undefined) return value;
+  const allowed = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(values);
+  throw new Mistake(`must be ${allowed}, not ${isScalar(node) ? `"${node.source}"` : "a list or a mapping"}`);
+}
+
+function itemText(node: unknown): string {
+  if (isMap(node)) throw new Mistake('has an entry that is not text; put quotes around one that contains ": "');
+  if (!isScalar(node)) throw new Mistake("has a list inside its list");
+  // The source, because YAML reads a directory named 1.10 as the number 1.1.
+  const text = String(node.source ?? node.value).trim();
+  if (text === "") throw new Mistake("has an empty entry; put quotes around one that starts with # or !");
+  if (text.includes("\ufffd")) throw new Mistake("has an entry that is not UTF-8; save the file as UTF-8");
+  return text;
+}
+
+function readGlob(text: string): string {
+  if (text.length > MAX_GLOB_LENGTH) throw new Mistake(`has a pattern of over ${MAX_GLOB_LENGTH} characters`);
+  // Patterns are alternatives, so a negated one would ignore nearly everything.
+  if (/^!(?!\()/.test(text)) throw new Mistake(`cannot make an exception, as "${text}" does; list what to ignore`);
+  const glob = text.replace(/\\(?=\w)|\\(?=\*\*)/g, "/").replace(/^\.?\/+/, "");
+  return glob === "" || glob.endsWith("/") ? `${glob}**` : glob;
+}
+
+function readHint(text: string): Hint {
+  try {
+    const hint = parseHint(text.replace(/^\/rename-hint\s+/, ""));
+    if (hint.kind === "accept") throw new HintSyntaxError("accept covers one check's suggestions, so it cannot stand");
+    return hint;
+  } catch (error) {
+    throw error instanceof HintSyntaxError ? new Mistake(`has a mistake in "${text}": ${error.message}`) : error;
+  }
+}
