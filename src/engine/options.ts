@@ -19,6 +19,8 @@ export interface PreviewOptions {
   labels?: Readonly<Record<Side, string>>;
   /** Globs. A finding whose source matches one is dropped. */
   ignore?: readonly string[];
+  /** Score similarity as git did before 2.43.2, which left out a last line that has no newline. */
+  scoreLikeOlderGit?: boolean;
   limits?: Partial<Limits>;
 }
 

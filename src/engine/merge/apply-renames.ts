@@ -1,0 +1,163 @@
+import { groupBy } from "../collections.js";
+import { comparePaths, type Path } from "../objects/path.js";
+import { isRegular, sameVersion, type Version } from "../objects/tree.js";
+import type { Conflict } from "../report.js";
+import { type Layout, type Slot, vacate } from "./layout.js";
+import type { FileMerge, FileMergeInput } from "./merge-file.js";
+import type { MergePlan, Relocation, Rename } from "./plan.js";
+import { ANCESTOR, OURS, opposite, PARENTS, type Parent, perParent, THEIRS, type Triple } from "./sides.js";
+
+/** A rename's own merge, whose result then meets whatever else is at its destination. */
+export interface EarlyMerge extends FileMergeInput {
+  store(result: FileMerge): void;
+}
+
+interface Move {
+  parent: Parent;
+  source: Slot;
+  destination: Slot;
+}
+
+function relocate(layout: Layout, relocations: readonly Relocation[], conflicts: Conflict[]): void {
+  // All are lifted before any is put down, since one may be going where another was.
+  const lifted = relocations.map(({ parent, from }) => {
+    const slot = layout.edit(from);
+    const file = slot.files[parent];
+    slot.files[parent] = undefined;
+    slot.winner = undefined;
+    return file;
+  });
+  for (const [index, { parent, from, to, unconfirmed }] of relocations.entries()) {
+    const slot = layout.edit(to);
+    slot.files[parent] = lifted[index];
+    slot.origins[parent] = from;
+    if (!unconfirmed) continue;
+    slot.contested = true;
+    conflicts.push({ kind: "file-location", paths: [to, from] });
+  }
+}
+
+/** A rename that the other parent's changes do not come near gives the same result as a deletion and an addition. */
+function matters({ source, destination }: Rename, parent: Parent, layout: Layout): boolean {
+  const other = opposite(parent);
+  return (
+    source.node.changedBy(other) ||
+    destination.node.changedBy(other) ||
+    layout.get(source.path) !== undefined ||
+    layout.get(destination.path) !== undefined ||
+    source.node.file(parent) !== undefined ||
+    destination.node.file(ANCESTOR) !== undefined
+  );
+}
+
+/** Only a hint pairs a source whose path its mover uses again. What is there now counts as a new file. */
+function detachSource(slot: Slot, parent: Parent): Slot {
+  const detached: Slot = { ...slot, files: [...slot.files] };
+  const newcomer = slot.files[parent];
+  detached.files[parent] = undefined;
+  vacate(slot);
+  slot.files[parent] = newcomer;
+  return detached;
+}
+
+/** Only a hint moves a file onto an old one. That one is overwritten, unless the other parent edited it. */
+function clearDestination(slot: Slot, parent: Parent): void {
+  const other = opposite(parent);
+  slot.winner = undefined;
+  if (slot.files[other] && !sameVersion(slot.files[ANCESTOR], slot.files[other])) return;
+  slot.files[ANCESTOR] = undefined;
+  slot.files[other] = undefined;
+}
+
+function applyOne({ parent, source, destination }: Move, conflicts: Conflict[], early: EarlyMerge[]): void {
+  const other = opposite(parent);
+  const ancestor = source.files[ANCESTOR];
+  const changed = source.files[other];
+  const moved = destination.files[parent];
+  if (!moved) return;
+  if (changed && isRegular(changed) !== isRegular(moved)) {
+    // The other parent put another kind of file there: that stays, and the moved one counts as deleted by it.
+    destination.files[ANCESTOR] = ancestor;
+    destination.origins[ANCESTOR] = source.path;
+    source.files[ANCESTOR] = undefined;
+    return;
+  }
+  if (!changed) {
+    destination.contested = true;
+    conflicts.push({ kind: "rename-delete", paths: [destination.path, source.path] });
+  }
+  if (!destination.files[other]) {
+    destination.files[ANCESTOR] = ancestor;
+    destination.origins[ANCESTOR] = source.path;
+    destination.files[other] = changed;
+    if (changed) destination.origins[other] = source.path;
+  } else if (changed) {
+    const origins: Triple<Path> = [source.path, source.path, source.path];
+    origins[parent] = destination.path;
+    early.push({
+      files: parent === OURS ? [ancestor, moved, changed] : [ancestor, changed, moved],
+      origins,
+      nested: true,
+      store: ({ version }) => {
+        destination.files[parent] = version;
+      },
+    });
+  }
+  vacate(source);
+}
+
+function applyBoth(ours: Move, theirs: Move, conflicts: Conflict[], early: EarlyMerge[]): void {
+  const { source } = ours;
+  const ancestor = source.files[ANCESTOR] ?? theirs.source.files[ANCESTOR];
+  if (ours.destination === theirs.destination) {
+    ours.destination.files[ANCESTOR] = ancestor;
+    vacate(source);
+    return;
+  }
+  const ourFile = ours.destination.files[OURS] as Version;
+  const theirFile = theirs.destination.files[THEIRS] as Version;
+  const origins: Triple<Path> = [source.path, ours.destination.path, theirs.destination.path];
+  early.push({
+    files: [ancestor, ourFile, theirFile],
+    origins,
+    nested: true,
+    store: ({ version, conflict }) => {
+      ours.destination.files[OURS] = version;
+      // Where nothing could be combined, each new name keeps its own content.
+      theirs.destination.files[THEIRS] = conflict && sameVersion(version, ourFile) ? theirFile : version;
+    },
+  });
+  for (const slot of [source, ours.destination, theirs.destination]) slot.contested = true;
+  conflicts.push({ kind: "rename-rename", paths: origins });
+}
+
+/** Brings the three versions of each renamed or relocated file together in one slot. */
+export function applyRenames(layout: Layout, plan: MergePlan, conflicts: Conflict[]): EarlyMerge[] {
+  relocate(layout, plan.relocations, conflicts);
+  const relocated = perParent(
+    (parent) => new Map(plan.relocations.filter((move) => move.parent === parent).map(({ from, to }) => [from, to])),
+  );
+  const renames = PARENTS.flatMap((parent) =>
+    plan.renames[parent].filter((rename) => matters(rename, parent, layout)).map((rename) => ({ parent, rename })),
+  );
+  const moves = renames.map(({ parent, rename: { source, destination } }): Move => {
+    const slot = layout.edit(source.path, source.node);
+    const target = relocated[parent].get(destination.path);
+    return {
+      parent,
+      source: source.node.file(parent) ? detachSource(slot, parent) : slot,
+      destination: target === undefined ? layout.edit(destination.path, destination.node) : layout.edit(target),
+    };
+  });
+  for (const [index, { parent, rename }] of renames.entries()) {
+    if (rename.destination.node.file(ANCESTOR)) clearDestination(moves[index].destination, parent);
+  }
+
+  const early: EarlyMerge[] = [];
+  moves.sort((a, b) => comparePaths(a.source.path, b.source.path));
+  for (const [first, second] of groupBy(moves, ({ source }) => source.path).values()) {
+    if (second) applyBoth(first, second, conflicts, early);
+    else applyOne(first, conflicts, early);
+  }
+  return early;
+}

@@ -1,0 +1,48 @@
+import { PreviewError } from "../errors.js";
+import { type Fork, findFork } from "../history/merge-bases.js";
+import { DEFAULT_LIMITS } from "../limits.js";
+import { algorithmOf } from "../objects/hash.js";
+import type { Repository } from "../objects/repository.js";
+import type { ObjectId } from "../objects/store.js";
+import { Workspace } from "../objects/workspace.js";
+import type { PreviewOptions } from "../options.js";
+import type { Side } from "../report.js";
+import { mergeTrees, sharedScorer, type TreeMerge, type TreeMergeOptions } from "./merge-trees.js";
+import { OURS, type PerParent, perParent, THEIRS } from "./sides.js";
+import { ancestorTree } from "./virtual-ancestor.js";
+
+export interface CommitMerge extends TreeMerge {
+  workspace: Workspace;
+  options: TreeMergeOptions;
+  sides: PerParent<Side>;
+  tips: PerParent<ObjectId>;
+  fork: Fork;
+}
+
+export function workspaceFor(repository: Repository, { base, limits }: PreviewOptions): Workspace {
+  return new Workspace(repository, algorithmOf(base), { ...DEFAULT_LIMITS, ...limits });
+}
+
+/** Git's merge of two commits. */
+export async function mergeCommits(workspace: Workspace, request: PreviewOptions): Promise<CommitMerge> {
+  const { repository } = workspace;
+  const sides: PerParent<Side> =
+    request.firstParent === "head" ? { [OURS]: "head", [THEIRS]: "base" } : { [OURS]: "base", [THEIRS]: "head" };
+  const tips = perParent((parent) => request[sides[parent]]);
+  const fork = await findFork(repository, [tips[OURS]], [tips[THEIRS]]);
+  if (fork.bases.length === 0 && !request.allowUnrelatedHistories) {
+    const cause = repository.store.shallowCommits?.size
+      ? "this shallow clone does not reach a commit that base and head share; run git fetch --unshallow"
+      : "base and head have unrelated histories: they share no commit";
+    throw new PreviewError("unrelated-histories", cause);
+  }
+  const options: TreeMergeOptions = {
+    labels: perParent((parent) => request.labels?.[sides[parent]] ?? sides[parent]),
+    depth: 0,
+    directoryRenames: request.directoryRenames ?? "false",
+    scorer: sharedScorer(workspace, !request.scoreLikeOlderGit),
+  };
+  const ancestor = await ancestorTree(workspace, fork.bases, options.scorer);
+  const [ours, theirs] = [tips[OURS], tips[THEIRS]].map((id) => repository.commit(id).tree);
+  return { ...(await mergeTrees(workspace, [ancestor, ours, theirs], options)), workspace, options, sides, tips, fork };
+}

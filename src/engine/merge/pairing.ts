@@ -1,0 +1,126 @@
+import { groupBy } from "../collections.js";
+import { type Path, parentOf } from "../objects/path.js";
+import type { ObjectId } from "../objects/store.js";
+import { isRegular } from "../objects/tree.js";
+import type { Workspace } from "../objects/workspace.js";
+import type { Candidates } from "./candidates.js";
+import { DirectoryVotes } from "./directory-votes.js";
+import { pairExact } from "./pair-exact.js";
+import { rankSimilar, type ScoredPair } from "./pair-similar.js";
+import type { FileEntry } from "./path-node.js";
+import { OURS, type PerParent, perParent, THEIRS } from "./sides.js";
+import { FULL_SCORE, type SpanScorer, type Spans } from "./spans.js";
+
+const SAME_NAME_SCORE = 45_000;
+/** Git's default for merges. */
+export const RENAME_LIMIT = 7000;
+
+const NO_SPANS: Spans = { size: 0, counts: new Int32Array(0) };
+
+type SpansOf = (file: FileEntry) => Spans;
+
+/** Git's guess at one parent's renames. */
+export class Pairing {
+  readonly bySource = new Map<Path, ScoredPair>();
+  readonly byDestination = new Map<Path, ScoredPair>();
+  readonly votes: DirectoryVotes;
+  /** Every pair that the last pass found similar enough, taken or not. */
+  similar: ScoredPair[] = [];
+  overLimit = false;
+  #sources: FileEntry[] = [];
+  #destinations: FileEntry[] = [];
+  #sameName: [FileEntry, FileEntry][] = [];
+
+  constructor(
+    readonly candidates: Candidates,
+    emptyBlob: ObjectId,
+  ) {
+    this.votes = new DirectoryVotes(candidates.vanished);
+    if (candidates.relevant.size === 0) return;
+    this.#sources = candidates.sources.filter(({ id }) => id !== emptyBlob);
+    this.#destinations = candidates.destinations.filter(({ id }) => id !== emptyBlob);
+    pairExact(this.#sources, this.#destinations, (source, destination) => {
+      this.#take({ source, destination, score: FULL_SCORE });
+    });
+    this.#dropPaired();
+  }
+
+  /** Chooses pass 2's one candidate for each source, and returns the files that it has to compare. */
+  planSameName(): FileEntry[] {
+    const relevant = this.#sources.filter((source) => this.candidates.relevant.has(source));
+    if (relevant.length === 0) return [];
+    const sources = groupBy(this.#sources, ({ name }) => name);
+    const destinations = groupBy(this.#destinations, ({ name }) => name);
+    const byPath = new Map(this.#destinations.map((file) => [file.path, file]));
+    for (const source of relevant) {
+      const namesakes = destinations.get(source.name);
+      if (!namesakes) continue;
+      const unique = namesakes.length === 1 && sources.get(source.name)?.length === 1;
+      const directory = unique ? undefined : this.votes.favourite(parentOf(source.path));
+      // Git finds nothing when the favourite is the root.
+      const destination = unique ? namesakes[0] : directory ? byPath.get(`${directory}/${source.name}`) : undefined;
+      if (destination && isRegular(source) && isRegular(destination)) this.#sameName.push([source, destination]);
+    }
+    return this.#sameName.flat();
+  }
+
+  pairSameName(spansOf: SpansOf, scorer: SpanScorer): void {
+    for (const [source, destination] of this.#sameName) {
+      const score = scorer.score(spansOf(source), spansOf(destination));
+      if (score >= SAME_NAME_SCORE) this.#take({ source, destination, score });
+    }
+    this.#dropPaired();
+  }
+
+  /** Narrows the sources for pass 3, and returns the files that it has to compare. */
+  planAllPairs(): FileEntry[] {
+    const { relevant } = this.candidates;
+    const unpaired = this.#sources.filter((source) => relevant.has(source));
+    const voting = this.votes.stillVoting(unpaired);
+    this.#sources = unpaired.filter((source) => relevant.get(source) === "content" || voting.has(source));
+    this.overLimit = this.#sources.length * this.#destinations.length > RENAME_LIMIT ** 2;
+    if (this.overLimit || !this.#sources.some(isRegular) || !this.#destinations.some(isRegular)) {
+      this.#sources = [];
+      this.#destinations = [];
+    }
+    return [...this.#sources, ...this.#destinations].filter(isRegular);
+  }
+
+  pairAll(spansOf: SpansOf, scorer: SpanScorer): void {
+    if (this.#sources.length === 0) return;
+    this.similar = rankSimilar(this.#sources, this.#destinations, spansOf, scorer);
+    for (const pair of this.similar) this.#take(pair);
+  }
+
+  #take(pair: ScoredPair): void {
+    if (this.bySource.has(pair.source.path) || this.byDestination.has(pair.destination.path)) return;
+    this.bySource.set(pair.source.path, pair);
+    this.byDestination.set(pair.destination.path, pair);
+    this.votes.add(pair.source, pair.destination);
+  }
+
+  #dropPaired(): void {
+    this.#sources = this.#sources.filter(({ path }) => !this.bySource.has(path));
+    this.#destinations = this.#destinations.filter(({ path }) => !this.byDestination.has(path));
+  }
+}
+
+/** Runs git's three passes on both parents in step, so that each pass reads its blobs in one batch. */
+export async function pairFiles(
+  workspace: Workspace,
+  candidates: PerParent<Candidates>,
+  getScorer: () => SpanScorer,
+): Promise<PerParent<Pairing>> {
+  const pairings = perParent((parent) => new Pairing(candidates[parent], workspace.emptyBlob));
+  const both = [pairings[OURS], pairings[THEIRS]];
+  const pass = async (plan: (pairing: Pairing) => FileEntry[], run: "pairSameName" | "pairAll"): Promise<void> => {
+    const ids = both.flatMap(plan).map(({ id }) => id);
+    if (ids.length === 0) return;
+    const scorer = getScorer();
+    const spans = await scorer.read(workspace, ids);
+    for (const pairing of both) pairing[run]((file) => (isRegular(file) && spans.get(file.id)) || NO_SPANS, scorer);
+  };
+  await pass((pairing) => pairing.planSameName(), "pairSameName");
+  await pass((pairing) => pairing.planAllPairs(), "pairAll");
+  return pairings;
+}

@@ -1,0 +1,144 @@
+import { isDefined } from "../collections.js";
+import { comparePaths, joinPath, nameOf, type Path } from "../objects/path.js";
+import type { ObjectId } from "../objects/store.js";
+import { MODE, sameVersion, type TreeEntry, type Version } from "../objects/tree.js";
+import type { Conflict, MergeSummary } from "../report.js";
+import { applyRenames } from "./apply-renames.js";
+import { Layout, type Slot, slotOf } from "./layout.js";
+import type { FileMerge, FileMerger } from "./merge-file.js";
+import type { PathNode } from "./path-node.js";
+import type { MergePlan } from "./plan.js";
+import { mergeInputOf, resolveSlot } from "./resolve-slot.js";
+import { ANCESTOR, OURS, type Parent, THEIRS, type Versions } from "./sides.js";
+import type { TreeWalk } from "./tree-walk.js";
+
+export interface MergeResult extends MergeSummary {
+  stages: Map<Path, Versions>;
+  /** The paths whose content came from combining two versions. */
+  combined: Path[];
+}
+
+/** A directory of the result that has to be written afresh. */
+interface Outline {
+  path: Path;
+  /** Entries taken whole from one tree. */
+  settled: TreeEntry[];
+  open: OpenEntry[];
+}
+
+interface OpenEntry {
+  name: string;
+  slot: Slot;
+  directory: Outline | Version | undefined;
+  /** The parent that has the file, if a directory is in its way. */
+  fileOwner: Parent;
+}
+
+const UNDECIDED = Symbol("undecided");
+
+function trivialMerge(ancestor?: Version, ours?: Version, theirs?: Version): Version | undefined | typeof UNDECIDED {
+  if (sameVersion(ancestor, ours)) return theirs;
+  return sameVersion(ancestor, theirs) || sameVersion(ours, theirs) ? ours : UNDECIDED;
+}
+
+/** Takes whole every entry that needs no decision, and gathers the slots of the others. */
+function outline(layout: Layout, path: Path, node: PathNode | undefined, slots: Slot[]): Outline {
+  const touched = layout.touchedNames(path);
+  const settled = node?.unchanged?.filter(({ name }) => !touched?.has(name)) ?? [];
+  const open: OpenEntry[] = [];
+  const add = (name: string, child: PathNode | undefined): void => {
+    const childPath = child?.path ?? joinPath(path, name);
+    const slot = layout.get(childPath) ?? slotOf(childPath, child);
+    const whole = layout.touchedNames(childPath)
+      ? UNDECIDED
+      : trivialMerge(child?.directory(ANCESTOR), child?.directory(OURS), child?.directory(THEIRS));
+    slots.push(slot);
+    open.push({
+      name,
+      slot,
+      directory: whole === UNDECIDED ? outline(layout, childPath, child, slots) : whole,
+      fileOwner: child?.directory(OURS) || !slot.files[OURS] ? THEIRS : OURS,
+    });
+  };
+  for (const child of node?.children ?? []) {
+    if (touched?.has(child.name)) continue;
+    const whole = trivialMerge(child.versions[ANCESTOR], child.versions[OURS], child.versions[THEIRS]);
+    if (whole === UNDECIDED) add(child.name, child);
+    else if (whole) settled.push(whole as TreeEntry);
+  }
+  for (const name of touched ?? []) add(name, node && layout.walk.child(node, name));
+  return { path, settled, open };
+}
+
+class TreeWriter {
+  readonly stages = new Map<Path, Versions>();
+
+  constructor(
+    readonly merger: FileMerger,
+    readonly merges: ReadonlyMap<Slot, FileMerge>,
+    readonly conflicts: Conflict[],
+  ) {}
+
+  /** Undefined when nothing is left in the directory. */
+  write({ settled, open }: Outline): ObjectId | undefined {
+    const { workspace, style } = this.merger;
+    const entries = [...settled];
+    let names: Set<string> | undefined;
+    const aside = (path: Path, parent: Parent): Path => {
+      names ??= new Set([...settled, ...open].map(({ name }) => name));
+      const wanted = `${path}~${style.labels[parent].replaceAll("/", "_")}`;
+      let free = wanted;
+      for (let suffix = 0; names.has(nameOf(free)); suffix++) free = `${wanted}_${suffix}`;
+      names.add(nameOf(free));
+      return free;
+    };
+    for (const { name, slot, directory, fileOwner } of open) {
+      const id = directory && ("open" in directory ? this.write(directory) : directory.id);
+      if (id) entries.push({ name, mode: MODE.directory, id });
+      const placed = resolveSlot(slot, {
+        virtual: style.depth > 0,
+        merged: this.merges.get(slot),
+        displaced: id ? fileOwner : undefined,
+        aside,
+        conflicts: this.conflicts,
+      });
+      for (const { path, version, stages } of placed) {
+        if (version) entries.push({ name: nameOf(path), mode: version.mode, id: version.id });
+        if (stages) this.stages.set(path, stages);
+      }
+    }
+    return entries.length > 0 ? workspace.writeTree(entries) : undefined;
+  }
+}
+
+/** Carries out a plan. The walk must have read every directory that both parents changed. */
+export async function resolveMerge(walk: TreeWalk, plan: MergePlan, merger: FileMerger): Promise<MergeResult> {
+  const { workspace } = merger;
+  const conflicts = plan.impasses.map(({ conflict }) => conflict);
+  await walk.open(plan.relocations.map(({ to }) => to));
+  const layout = new Layout(walk);
+  const early = applyRenames(layout, plan, conflicts);
+  const slots: Slot[] = [];
+  const root = outline(layout, "", walk.root, slots);
+
+  if (early.length > 0) {
+    const all = [...early, ...slots.map(mergeInputOf).filter(isDefined)];
+    await workspace.prefetchBlobs(all.flatMap((input) => merger.blobsOf(input)));
+    for (const [index, result] of (await merger.mergeAll(early)).entries()) early[index].store(result);
+  }
+  const merging = slots.flatMap((slot) => {
+    const input = mergeInputOf(slot);
+    return input ? [{ slot, input }] : [];
+  });
+  const results = await merger.mergeAll(merging.map(({ input }) => input));
+  const writer = new TreeWriter(merger, new Map(merging.map(({ slot }, index) => [slot, results[index]])), conflicts);
+  const tree = writer.write(root) ?? workspace.emptyTree;
+  return {
+    clean: writer.stages.size === 0 && plan.impasses.length === 0,
+    tree,
+    conflictedPaths: [...writer.stages.keys()].sort(comparePaths),
+    conflicts: conflicts.sort((a, b) => comparePaths(a.paths[0], b.paths[0])),
+    stages: writer.stages,
+    combined: merging.filter(({ input }) => merger.blobsOf(input).length > 0).map(({ slot }) => slot.path),
+  };
+}

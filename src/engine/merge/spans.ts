@@ -1,0 +1,94 @@
+import { RecentCache } from "../objects/recent-cache.js";
+import type { ObjectId } from "../objects/store.js";
+import type { Workspace } from "../objects/workspace.js";
+import { isBinary } from "../text/lines.js";
+
+export const FULL_SCORE = 60_000;
+export const SPAN_HASHES = 107_927;
+const MAX_SPAN = 64;
+const CR = 0x0d;
+const LF = 0x0a;
+
+/** A file as git's similarity sees it: how many of its bytes fall under each span hash. */
+export interface Spans {
+  size: number;
+  /** Pairs of a hash and its byte count. */
+  counts: Int32Array;
+}
+
+/** Computes spans and scores. It holds the scratch tables, which are too large to make for each file. */
+export class SpanScorer {
+  readonly #cache = new RecentCache<ObjectId, Spans>(4_000_000, ({ counts }) => counts.length + 64);
+  /** All zero between calls. */
+  readonly #bytes = new Int32Array(SPAN_HASHES);
+  readonly #seen = new Int32Array(SPAN_HASHES);
+
+  constructor(readonly countsLastSpan: boolean) {}
+
+  async read(workspace: Workspace, ids: Iterable<ObjectId>): Promise<Map<ObjectId, Spans>> {
+    const found = new Map<ObjectId, Spans>();
+    const unread: ObjectId[] = [];
+    for (const id of ids) {
+      const cached = this.#cache.get(id);
+      if (cached) found.set(id, cached);
+      else unread.push(id);
+    }
+    await workspace.eachBlob(unread, (id, data) => {
+      const spans = this.#cut(data);
+      found.set(id, spans);
+      this.#cache.set(id, spans);
+    });
+    return found;
+  }
+
+  score(a: Spans, b: Spans): number {
+    if (!sizesAllowRename(a.size, b.size)) return 0;
+    const bytes = this.#bytes;
+    for (let at = 0; at < a.counts.length; at += 2) bytes[a.counts[at]] = a.counts[at + 1];
+    let shared = 0;
+    for (let at = 0; at < b.counts.length; at += 2) shared += Math.min(bytes[b.counts[at]], b.counts[at + 1]);
+    for (let at = 0; at < a.counts.length; at += 2) bytes[a.counts[at]] = 0;
+    return scoreOf(shared, a.size, b.size);
+  }
+
+  #cut(data: Buffer): Spans {
+    const bytes = this.#bytes;
+    const seen = this.#seen;
+    const text = !isBinary(data);
+    const size = data.length;
+    let distinct = 0;
+    for (let at = 0; at < size; ) {
+      let low = 0;
+      let high = 0;
+      let length = 0;
+      let byte = 0;
+      while (at < size && length < MAX_SPAN && byte !== LF) {
+        byte = data[at++];
+        if (byte === CR && text && at < size && data[at] === LF) continue;
+        const carried = low >>> 25;
+        low = (((low << 7) | (high >>> 25)) + byte) | 0;
+        high = (high << 7) | carried;
+        length++;
+      }
+      if (length < MAX_SPAN && byte !== LF && !this.countsLastSpan) break;
+      const hash = ((low + Math.imul(high, 97)) >>> 0) % SPAN_HASHES;
+      if (bytes[hash] === 0) seen[distinct++] = hash;
+      bytes[hash] += length;
+    }
+    const counts = new Int32Array(2 * distinct);
+    for (let index = 0; index < distinct; index++) {
+      counts[2 * index] = seen[index];
+      counts[2 * index + 1] = bytes[seen[index]];
+      bytes[seen[index]] = 0;
+    }
+    return { size, counts };
+  }
+}
+
+function sizesAllowRename(a: number, b: number): boolean {
+  return 2 * Math.min(a, b) >= Math.max(a, b) && a > 0;
+}
+
+export function scoreOf(sharedBytes: number, aSize: number, bSize: number): number {
+  return sizesAllowRename(aSize, bSize) ? Math.floor((sharedBytes * FULL_SCORE) / Math.max(aSize, bSize)) : 0;
+}

@@ -1,0 +1,165 @@
+import { PreviewError } from "../errors.js";
+import { byteString, type Path } from "../objects/path.js";
+import type { ObjectId } from "../objects/store.js";
+import { MODE, sameVersion, type TreeEntry } from "../objects/tree.js";
+import type { Workspace } from "../objects/workspace.js";
+import { PathNode } from "./path-node.js";
+import { ANCESTOR, OURS, opposite, THEIRS, type Triple, type Versions } from "./sides.js";
+
+const NO_ENTRIES: readonly TreeEntry[] = [];
+/** Above this size a directory gets an index when an entry is looked up by name. */
+const INDEXED_SIZE = 16;
+
+/** Hands out one tree's entries by name, while three trees are read side by side. */
+class EntryCursor {
+  #at = 0;
+  /** Directories taken ahead of their place. */
+  #taken: Set<TreeEntry> | undefined;
+
+  constructor(readonly entries: readonly TreeEntry[]) {}
+
+  get next(): TreeEntry | undefined {
+    while (this.#taken?.has(this.entries[this.#at])) this.#at++;
+    return this.#at < this.entries.length ? this.entries[this.#at] : undefined;
+  }
+
+  take(name: string): TreeEntry | undefined {
+    const next = this.next;
+    if (next === undefined) return undefined;
+    if (next.name === name) {
+      this.#at++;
+      return next;
+    }
+    // A directory "a" is stored after "a.txt", as if it were "a/".
+    for (let at = this.#at; at < this.entries.length && this.entries[at].name.startsWith(name); at++) {
+      const entry = this.entries[at];
+      if (entry.name.length === name.length) {
+        this.#taken ??= new Set();
+        this.#taken.add(entry);
+        return entry;
+      }
+      if (entry.name[name.length] > "/") break;
+    }
+    return undefined;
+  }
+}
+
+function earlier(a: string | undefined, b: string | undefined): string | undefined {
+  if (a === undefined || b === undefined || a === b) return a ?? b;
+  return byteString(a) < byteString(b) ? a : b;
+}
+
+/** Three trees laid over each other, read only as far as someone asks. */
+export class TreeWalk {
+  readonly root: PathNode;
+  readonly #indexes = new Map<PathNode, Map<string, PathNode | TreeEntry>>();
+  #entries = 0;
+
+  constructor(
+    readonly workspace: Workspace,
+    trees: Triple<ObjectId>,
+  ) {
+    this.root = new PathNode(undefined, "", trees.map((id) => ({ mode: MODE.directory, id })) as Versions);
+  }
+
+  /** Reads these directories and, a level at a time, those beneath them that `descend` picks. */
+  async read(directories: readonly PathNode[], descend: (directory: PathNode) => boolean): Promise<void> {
+    for (let level = directories; level.length > 0; ) {
+      const ids: ObjectId[] = [];
+      for (const node of level) {
+        if (!node.children)
+          for (const version of node.versions) if (version?.mode === MODE.directory) ids.push(version.id);
+      }
+      const trees = await this.workspace.readTrees(ids);
+      const next: PathNode[] = [];
+      for (const node of level) {
+        for (const child of node.children ?? this.#fill(node, trees)) {
+          if (child.hasDirectory && descend(child)) next.push(child);
+        }
+      }
+      level = next;
+    }
+  }
+
+  /** Reads the directories above these paths, changed or not, so that `find` is sure about them. */
+  async open(paths: Iterable<Path>): Promise<void> {
+    let pending = [...paths].map((path) => ({ node: this.root, names: path.split("/") }));
+    while (pending.length > 0) {
+      await this.read([...new Set(pending.map(({ node }) => node))], () => false);
+      pending = pending.flatMap(({ node, names }) => {
+        const child = node.depth + 1 < names.length ? this.child(node, names[node.depth]) : undefined;
+        return child?.hasDirectory ? [{ node: child, names }] : [];
+      });
+    }
+  }
+
+  /** The node of a path, if the directories above it have been read. */
+  find(path: Path): PathNode | undefined {
+    let node: PathNode | undefined = this.root;
+    if (path !== "") for (const name of path.split("/")) node = node && this.child(node, name);
+    return node;
+  }
+
+  child(directory: PathNode, name: string): PathNode | undefined {
+    const { children, unchanged = NO_ENTRIES } = directory;
+    if (!children) return undefined;
+    let index = this.#indexes.get(directory);
+    if (!index) {
+      const changed = children.length > INDEXED_SIZE ? undefined : children.find((child) => child.name === name);
+      if (changed) return changed;
+      index = new Map([...children, ...unchanged].map((entry) => [entry.name, entry]));
+      this.#indexes.set(directory, index);
+    }
+    const entry = index.get(name);
+    if (entry === undefined || entry instanceof PathNode) return entry;
+    const node = new PathNode(directory, name, [entry, entry, entry]);
+    index.set(name, node);
+    return node;
+  }
+
+  #fill(node: PathNode, trees: ReadonlyMap<ObjectId, readonly TreeEntry[]>): PathNode[] {
+    const cursor = (tree: 0 | 1 | 2): EntryCursor => {
+      const version = node.directory(tree);
+      return new EntryCursor((version && trees.get(version.id)) ?? NO_ENTRIES);
+    };
+    const ancestor = cursor(ANCESTOR);
+    const ours = cursor(OURS);
+    const theirs = cursor(THEIRS);
+    const children: PathNode[] = [];
+    for (;;) {
+      const name = earlier(earlier(ancestor.next?.name, ours.next?.name), theirs.next?.name);
+      if (name === undefined) break;
+      const versions: Triple<TreeEntry | undefined> = [ancestor.take(name), ours.take(name), theirs.take(name)];
+      const old = versions[ANCESTOR];
+      if (old && sameVersion(old, versions[OURS]) && sameVersion(old, versions[THEIRS])) {
+        node.unchanged ??= [];
+        node.unchanged.push(old);
+      } else {
+        children.push(new PathNode(node, name, versions));
+      }
+    }
+    this.#count(node, children.length + (node.unchanged?.length ?? 0));
+    const { keeper } = node;
+    if (keeper && !node.needsDirectoryRename) {
+      const isNewFile = (child: PathNode): boolean =>
+        !child.file(ANCESTOR) && !child.file(opposite(keeper)) && child.file(keeper) !== undefined;
+      if (children.some(isNewFile)) for (const marked of [node, ...children]) marked.needsDirectoryRename = true;
+    }
+    node.children = children;
+    return children;
+  }
+
+  #count(node: PathNode, entries: number): void {
+    const { treeEntries, depth } = this.workspace.limits;
+    this.#entries += entries;
+    if (this.#entries > treeEntries) {
+      throw new PreviewError("limit", `the changed directories hold more than ${treeEntries} entries`);
+    }
+    if (node.depth > depth) throw new PreviewError("limit", `directories are nested more than ${depth} deep`);
+  }
+}
+
+/** Visits the nodes beneath a directory that have been read, depth first. `visit` says whether to go inside. */
+export function visitNodes(directory: PathNode, visit: (node: PathNode) => boolean): void {
+  if (directory.children) for (const child of directory.children) if (visit(child)) visitNodes(child, visit);
+}

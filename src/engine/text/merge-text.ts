@@ -1,0 +1,152 @@
+import { diffLines } from "./diff.js";
+import { LineTable, type Region } from "./lines.js";
+
+/** The labels are byte strings. */
+export interface Markers {
+  ours: string;
+  theirs: string;
+  size: number;
+}
+
+export interface TextMerge {
+  clean: boolean;
+  data: Buffer;
+}
+
+/** A stretch that a side changed: `a` counts lines of ours, and `b` of theirs. */
+interface Block extends Region {
+  take: "ours" | "theirs" | "conflict";
+}
+
+/** Conflicts with no more lines than this between them read better as one. */
+const JOINED_GAP = 3;
+
+/** Reads one side's hunks in order, and maps the ancestor's line numbers to that side's. */
+class HunkCursor {
+  index = 0;
+  shift = 0;
+
+  constructor(readonly hunks: readonly Region[]) {}
+
+  get nextStart(): number {
+    return this.hunks[this.index]?.aStart ?? Number.POSITIVE_INFINITY;
+  }
+
+  take(): Region {
+    const hunk = this.hunks[this.index++];
+    this.shift = hunk.bEnd - hunk.aEnd;
+    return hunk;
+  }
+}
+
+function sameLines(a: Int32Array, b: Int32Array): boolean {
+  return a.length === b.length && a.every((line, at) => line === b[at]);
+}
+
+/** Gathers hunks that overlap or touch into blocks. A change that both sides made alike needs none. */
+function findBlocks(ancestor: Int32Array, ours: Int32Array, theirs: Int32Array, table: LineTable): Block[] {
+  const our = new HunkCursor(diffLines(ancestor, ours, table));
+  const their = new HunkCursor(diffLines(ancestor, theirs, table));
+  const blocks: Block[] = [];
+  for (;;) {
+    let end = Math.min(our.nextStart, their.nextStart);
+    if (end === Number.POSITIVE_INFINITY) return blocks;
+    const aStart = end + our.shift;
+    const bStart = end + their.shift;
+    const ourHunks: Region[] = [];
+    const theirHunks: Region[] = [];
+    while (our.nextStart <= end || their.nextStart <= end) {
+      const [cursor, hunks] = our.nextStart <= end ? [our, ourHunks] : [their, theirHunks];
+      const hunk = cursor.take();
+      hunks.push(hunk);
+      end = Math.max(end, hunk.aEnd);
+    }
+    const range = { aStart, aEnd: end + our.shift, bStart, bEnd: end + their.shift };
+    if (theirHunks.length === 0) blocks.push({ ...range, take: "ours" });
+    else if (ourHunks.length === 0) blocks.push({ ...range, take: "theirs" });
+    else if (
+      ourHunks[0].aStart !== theirHunks[0].aStart ||
+      ourHunks[0].aEnd !== theirHunks[0].aEnd ||
+      !sameLines(ours.subarray(aStart, range.aEnd), theirs.subarray(bStart, range.bEnd))
+    ) {
+      blocks.push({ ...range, take: "conflict" });
+    }
+  }
+}
+
+/** Cuts a conflict down to the lines on which its two sides differ. */
+function narrow(block: Block, ours: Int32Array, theirs: Int32Array, table: LineTable): Block[] {
+  const { aStart, aEnd, bStart, bEnd } = block;
+  if (block.take !== "conflict" || aStart === aEnd || bStart === bEnd) return [block];
+  const hunks = diffLines(ours.subarray(aStart, aEnd), theirs.subarray(bStart, bEnd), table);
+  if (hunks.length === 0) return [{ ...block, take: "ours" }];
+  return hunks.map((hunk) => ({
+    aStart: aStart + hunk.aStart,
+    aEnd: aStart + hunk.aEnd,
+    bStart: bStart + hunk.bStart,
+    bEnd: bStart + hunk.bEnd,
+    take: "conflict",
+  }));
+}
+
+function joinNearbyConflicts(blocks: readonly Block[]): Block[] {
+  const joined: Block[] = [];
+  for (const block of blocks) {
+    const last = joined.at(-1);
+    if (last?.take === "conflict" && block.take === "conflict" && block.aStart - last.aEnd <= JOINED_GAP) {
+      last.aEnd = block.aEnd;
+      last.bEnd = block.bEnd;
+    } else {
+      joined.push(block);
+    }
+  }
+  return joined;
+}
+
+/** Whether the line before `at`, or else the first, ends in CRLF; undefined when the file has no line ending. */
+function endsInCrlf(lines: Int32Array, at: number, table: LineTable): boolean | undefined {
+  const nearest = Math.max(at - 1, 0);
+  const ended = [nearest, nearest - 1].map((place) => table.lines[lines[place]]).find((line) => line?.endsWith("\n"));
+  return ended?.endsWith("\r\n");
+}
+
+/** Git's three-way merge of text, with its conflict markers. */
+export function mergeText(ancestorData: Buffer, ourData: Buffer, theirData: Buffer, markers: Markers): TextMerge {
+  const table = new LineTable();
+  const [ancestor, ours, theirs] = [ancestorData, ourData, theirData].map((data) => table.number(data));
+  const blocks = joinNearbyConflicts(
+    findBlocks(ancestor, ours, theirs, table).flatMap((block) => narrow(block, ours, theirs, table)),
+  );
+  const text = (lines: Int32Array, start: number, end?: number): string => {
+    let joined = "";
+    for (const line of lines.subarray(start, end)) joined += table.lines[line];
+    return joined;
+  };
+  const conflict = (block: Block): string => {
+    const crlf =
+      endsInCrlf(ours, block.aStart, table) !== false &&
+      endsInCrlf(theirs, block.bStart, table) !== false &&
+      endsInCrlf(ancestor, 0, table);
+    const ending = crlf ? "\r\n" : "\n";
+    return [
+      `${"<".repeat(markers.size)} ${markers.ours}${ending}`,
+      text(ours, block.aStart, block.aEnd),
+      "=".repeat(markers.size),
+      text(theirs, block.bStart, block.bEnd),
+      `${">".repeat(markers.size)} ${markers.theirs}${ending}`,
+    ]
+      .map((part) => (part === "" || part.endsWith("\n") ? part : part + ending))
+      .join("");
+  };
+
+  let merged = "";
+  let copied = 0;
+  for (const block of blocks) {
+    if (block.take === "ours") continue;
+    merged += text(ours, copied, block.aStart);
+    merged += block.take === "theirs" ? text(theirs, block.bStart, block.bEnd) : conflict(block);
+    copied = block.aEnd;
+  }
+  merged += text(ours, copied);
+  return { clean: blocks.every((block) => block.take !== "conflict"), data: Buffer.from(merged, "latin1") };
+}
