@@ -1,0 +1,65 @@
+// The program of an engine process: one preview at a time, with the objects asked of the parent.
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import type { ObjectStore } from "../engine/objects/store.js";
+import type { Preview, PreviewOptions } from "../engine/options.js";
+import { errorReceived, errorToSend, type FromEngine, type StoreCall, type ToEngine } from "./messages.js";
+
+interface Engine {
+  previewMerge(store: ObjectStore, options: PreviewOptions): Promise<Preview>;
+}
+
+const [engineUrl, memoryMb] = process.argv.slice(2);
+const memoryBytes = Number(memoryMb) * 2 ** 20;
+const waiting = new Map<number, { resolve(contents: Buffer[]): void; reject(error: Error): void }>();
+const callOfError = new WeakMap<object, number>();
+let calls = 0;
+
+const send = (message: FromEngine): void => void process.send?.(message);
+
+function ask(kind: StoreCall["kind"], type: StoreCall["type"], ids: StoreCall["ids"]): Promise<Buffer[]> {
+  return new Promise((resolve, reject) => {
+    waiting.set(++calls, { resolve, reject });
+    send({ kind, call: calls, type, ids });
+  });
+}
+
+async function warmUp(): Promise<Engine & { idleBytes: number }> {
+  const { previewMerge }: Engine = await import(engineUrl);
+  const watchdog = new Worker(new URL("./watchdog.js", import.meta.url), {
+    workerData: { memoryBytes, parent: process.ppid },
+  });
+  await once(watchdog, "online");
+  watchdog.unref();
+  return { previewMerge, idleBytes: process.memoryUsage.rss() };
+}
+
+const warm = warmUp();
+
+async function run({ options, shallowCommits }: Extract<ToEngine, { kind: "preview" }>): Promise<void> {
+  const { previewMerge, idleBytes } = await warm;
+  const isWorn = (): boolean => process.memoryUsage.rss() - idleBytes > memoryBytes / 2;
+  const store: ObjectStore = {
+    read: (type, ids) => ask("read", type, ids),
+    prefetch: async (type, ids) => void (await ask("prefetch", type, ids)),
+    shallowCommits,
+  };
+  try {
+    send({ kind: "done", preview: await previewMerge(store, options), worn: isWorn() });
+  } catch (error) {
+    send({ kind: "failed", error: errorToSend(error), call: callOfError.get(error as object) });
+  }
+}
+
+process.on("message", (message: ToEngine) => {
+  if (message.kind === "preview") return run(message);
+  const caller = waiting.get(message.call);
+  waiting.delete(message.call);
+  if (message.kind === "answer") return caller?.resolve(message.contents);
+  const error = errorReceived(message.error);
+  callOfError.set(error, message.call);
+  caller?.reject(error);
+});
+
+// These reach a whole process group. The parent decides whether running previews may finish.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
