@@ -4,7 +4,7 @@ import type { Path } from "../engine/objects/path.js";
 /** Untrusted text as one line that cannot steer a terminal, or the GitHub Actions runner that reads a job's output. */
 export function terminalText(text: string): string {
   return escapeUnprintable(text)
-    .replace(/^( *):(?=:)/, "$1\\x3a")
+    .replace(/^( *):(?=:|$)/, "$1\\x3a")
     .replaceAll("##[", "##\\x5b");
 }
 

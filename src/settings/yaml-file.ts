@@ -16,71 +16,82 @@ export interface YamlFile {
   resolve(node: unknown): unknown;
 }
 
-const MAX_SYNTAX_ERRORS = 20;
+interface Parsed {
+  document: Document;
+  lineOf(node: unknown): number;
+  /** The first thing that keeps the text from being a mapping. */
+  fault: Problem | undefined;
+}
+
+/** Each costs a parse of the whole file. */
+const MAX_FAULTS = 10;
 /** Starts a top-level entry: not a comment, an indented line, a list item or a closing bracket. */
-const ENTRY_START = /^[^\s#\-\]}]/;
+const ENTRY_START = /^(?:---|[^\s#\-\]}])/;
+const LEAD = /^\s*(?:-|[\w-]+:)?\s*/;
+const MESSAGES: Readonly<Record<string, string>> = {
+  MULTIPLE_DOCS: "A second document starts here",
+  MULTILINE_IMPLICIT_KEY: 'Expected "name: value"',
+};
 
 /** Parses YAML. An entry that does not parse is reported and blanked, so that it cannot swallow the entries after it. */
 export function readYaml(text: string): YamlFile {
-  const lines = text.split("\n");
+  // Text copied from a web page has no-break spaces where YAML needs plain ones.
+  const lines = text.split("\n").map((line) => line.replace(LEAD, (lead) => lead.replaceAll("\u00a0", " ")));
   const problems: Problem[] = [];
-  for (;;) {
-    const lineCounter = new LineCounter();
-    const document = parseDocument(lines.join("\n"), { lineCounter, uniqueKeys: false, prettyErrors: false });
-    const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
-    const lineOf = (node: unknown): number => lineAt(isNode(node) ? (node.range?.[0] ?? 0) : 0);
-    const fault = firstFault(document);
-    const giveUp = problems.length >= MAX_SYNTAX_ERRORS;
-    if (fault && !giveUp) {
-      problems.push(blankBrokenLines(lines, { line: lineAt(fault.offset), message: fault.message }));
-      continue;
-    }
-    const { contents } = document;
-    if (fault) {
-      problems.push({ line: lineAt(fault.offset), message: "there are too many mistakes, so the file was not used" });
-    } else if (contents !== null && !isMap(contents) && !(isScalar(contents) && contents.value === null)) {
-      problems.push({ line: lineOf(contents), message: 'expected settings of the form "name: value"' });
-    }
-    const resolve = (node: unknown): unknown => (isAlias(node) ? node.resolve(document) : node);
-    return { pairs: isMap(contents) && !fault ? contents.items : [], problems, lineOf, resolve };
+  let parsed = parse(lines);
+  while (parsed.fault && problems.length < MAX_FAULTS) {
+    const { line, message } = blankBrokenLines(lines, parsed.fault);
+    problems.push({ line, message: `skipped what is not valid YAML here. ${message}` });
+    parsed = parse(lines);
   }
+  const { document, fault, lineOf } = parsed;
+  if (fault) problems.push({ line: fault.line, message: "there are too many mistakes, so the file was not used" });
+  const pairs = isMap(document.contents) && !fault ? document.contents.items : [];
+  return { pairs, problems, lineOf, resolve: (node) => (isAlias(node) ? node.resolve(document) : node) };
 }
 
-function firstFault(document: Document): { offset: number; message: string } | undefined {
-  const faults = document.errors.map(({ pos, message, code }) => ({
-    offset: pos[0],
-    message: code === "MULTIPLE_DOCS" ? "A second document starts here" : message,
+function parse(lines: readonly string[]): Parsed {
+  const text = lines.join("\n").trimEnd();
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, uniqueKeys: false, prettyErrors: false });
+  const lineAt = (offset: number): number => lineCounter.linePos(text[offset] === "\n" ? offset + 1 : offset).line;
+  const lineOf = (node: unknown): number => lineCounter.linePos(isNode(node) ? (node.range?.[0] ?? 0) : 0).line;
+
+  const faults = document.errors.map(({ pos, code, message }) => ({
+    line: lineAt(pos[0]),
+    message: MESSAGES[code] ?? message,
   }));
   const anchors = new Set<string | undefined>();
   visit(document, {
     Node(_key, node) {
       if (!isAlias(node)) anchors.add(node.anchor);
       else if (!anchors.has(node.source)) {
-        faults.push({ offset: node.range?.[0] ?? 0, message: "A value that starts with * needs quotes around it" });
+        faults.unshift({ line: lineOf(node), message: "A value that starts with * needs quotes around it" });
       }
     },
   });
-  return faults.sort((a, b) => a.offset - b.offset)[0];
+  const { contents } = document;
+  const empty = contents === null || (isScalar(contents) && contents.value === null);
+  if (!empty && !isMap(contents)) faults.push({ line: lineOf(contents), message: 'Expected "name: value"' });
+  return { document, lineOf, fault: faults.sort((a, b) => a.line - b.line)[0] };
 }
 
-/** Finds the first top-level entry that does not parse, and blanks it, or just its one broken list item. */
+/** Blanks the first top-level entry that is broken, or just its broken list item, and says what was wrong. */
 function blankBrokenLines(lines: string[], fault: Problem): Problem {
-  const parses = (some: string[]): boolean => !firstFault(parseDocument(some.join("\n"), { uniqueKeys: false }));
   const starts = lines.flatMap((line, index) => (index === 0 || ENTRY_START.test(line) ? [index] : []));
-  // An unclosed quote or bracket is noticed only further down, so look for the entry that is broken in itself.
-  const broken = starts.findIndex((start, index) => {
-    const entry = lines.slice(start, starts[index + 1]);
-    const faulty = start < fault.line && fault.line <= start + entry.length;
-    return faulty || (start < fault.line && parseDocument(entry.join("\n")).errors.length > 0);
-  });
-  const [start, end = lines.length] = starts.slice(Math.max(0, broken));
-  const item = lines.findIndex((line, at) => at > start && at < end && /^\s*- /.test(line) && !parses([line.trim()]));
-  if (item >= 0) {
-    lines[item] = "";
-    return { line: item + 1, message: `not valid YAML, so this entry is skipped. ${fault.message}` };
+  // An unclosed quote or bracket is noticed only further down, so each entry up to the fault is tried alone.
+  for (const [index, start] of starts.entries()) {
+    const end = starts[index + 1] ?? lines.length;
+    const own = parse(lines.slice(start, end)).fault;
+    if (!own && fault.line > end) continue;
+    for (let at = start + 1; at < end; at++) {
+      const inItem = /^\s*- /.test(lines[at]) && parse(["list:", lines[at]]).fault;
+      if (!inItem) continue;
+      lines[at] = "";
+      return { ...inItem, line: at + 1 };
+    }
+    lines.fill("", start, end);
+    return own ? { ...own, line: start + own.line } : fault;
   }
-  const atSeparator = lines[fault.line - 1]?.startsWith("---");
-  lines.fill("", atSeparator ? fault.line - 1 : start, atSeparator ? fault.line : end);
-  const line = fault.line >= end && !atSeparator ? start + 1 : fault.line;
-  return { line, message: `not valid YAML${atSeparator ? "" : ", so this setting is skipped"}. ${fault.message}` };
+  return fault;
 }
