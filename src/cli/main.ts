@@ -1,12 +1,14 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { EXIT } from "./exit-status.js";
+import { addSetupCommand } from "./setup.js";
 
 const program = new Command("merge-preview")
   .description("Predict git's merge, and catch the rename guesses that would go wrong.")
   .exitOverride();
 
 // Each command's module only declares its flags, and imports its work when it runs: `check` must start fast.
+addSetupCommand(program);
 
 try {
   await program.parseAsync();
