@@ -125,13 +125,13 @@ export class FetchingStore implements ObjectStore {
     const expected = this.#expected[type];
     for (const id of missing) expected.delete(id);
     const others = [...expected];
-    expected.clear();
     const alongside = others.length > 0 ? await this.#workspace.backend.absent(others) : [];
     await this.#fetcher.fetch(type, [...missing, ...alongside]).catch((error) => {
       // An object that the remote lacks must fail only the read that asked for it.
       if (alongside.length === 0 || !(error instanceof PreviewError) || error.code !== "missing-object") throw error;
       return this.#fetcher.fetch(type, missing);
     });
+    for (const id of others) expected.delete(id);
     missing = await this.#collect(type, missing, found);
     if (missing.length === 0) return;
     // The remote left them out because we claimed something that leads to them: the cache has lost a pack.
