@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { EXIT } from "./exit-status.js";
+import { addMergeCommand } from "./merge.js";
 import { addSetupCommand } from "./setup.js";
 
 const program = new Command("merge-preview")
@@ -8,6 +9,7 @@ const program = new Command("merge-preview")
   .exitOverride();
 
 // Each command's module only declares its flags, and imports its work when it runs: `check` must start fast.
+addMergeCommand(program);
 addSetupCommand(program);
 
 try {

@@ -14,7 +14,8 @@ function findGitDirectory(start: string): string {
     if (isFile) return resolve(directory, textOf(dotGit).replace(/^gitdir: /, ""));
     if (existsSync(join(dotGit, "HEAD"))) return dotGit;
     if (["HEAD", "objects", "refs"].every((name) => existsSync(join(directory, name)))) return directory;
-    if (directory === dirname(directory)) throw new Error(`"${resolve(start)}" is not a git repository, nor inside one`);
+    if (directory === dirname(directory))
+      throw new Error(`"${resolve(start)}" is not a git repository, nor inside one`);
   }
 }
 

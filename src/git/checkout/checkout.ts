@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Path, pathFromBytes, pathToBytes } from "../../engine/objects/path.js";
+import { hasUsableGit } from "../has-git.js";
 import { GitError, runGit, spawnFailure } from "../run-git.js";
 
 /** Records for git's `-z` input. */
@@ -16,6 +17,7 @@ export class Checkout {
   ) {}
 
   static async open(directory: string): Promise<Checkout> {
+    if (!(await hasUsableGit())) throw new Error("merge needs the git program, version 2.36 or later, on PATH");
     const ask = async (flag: string): Promise<string> =>
       (await runGit(["rev-parse", flag], { directory })).toString().replace(/\n$/, "");
     if ((await ask("--is-inside-work-tree")) !== "true") {

@@ -39,7 +39,14 @@ exit ${clean ? 0 : 1}
 
 /** The message that git itself would write. */
 async function usualMessage(checkout: Checkout, { baseName, base }: MergeRequest): Promise<string> {
-  const ref = await checkout.gitOrNull(["rev-parse", "-q", "--verify", "--symbolic-full-name", "--end-of-options", baseName]);
+  const ref = await checkout.gitOrNull([
+    "rev-parse",
+    "-q",
+    "--verify",
+    "--symbolic-full-name",
+    "--end-of-options",
+    baseName,
+  ]);
   for (const [prefix, kind] of Object.entries(REF_KINDS)) {
     if (!ref?.startsWith(prefix)) continue;
     const id = await checkout.git(["rev-parse", ref]);
@@ -52,7 +59,11 @@ async function usualMessage(checkout: Checkout, { baseName, base }: MergeRequest
  * Runs `git merge` with a strategy that only puts `result` in place, and resolves to git's exit status.
  * So fast-forwards, hooks, signing, rerere, the reflog and the state of an unfinished merge are all git's own.
  */
-export async function mergeWithResult(checkout: Checkout, request: MergeRequest, result: Result): Promise<number | null> {
+export async function mergeWithResult(
+  checkout: Checkout,
+  request: MergeRequest,
+  result: Result,
+): Promise<number | null> {
   // The temporary directory often forbids running programs, so it is the second choice.
   const parent = checkout.gitDirectory.includes(delimiter) ? tmpdir() : checkout.gitDirectory;
   const directory = await mkdtemp(join(parent, `${STRATEGY}-`));

@@ -59,11 +59,18 @@ async function untrackedInTheWay(checkout: Checkout, written: ReadonlySet<Path>)
 }
 
 /** Work on files that the result leaves alone is no obstacle, as with `git merge`. */
-export async function refuseToOverwrite(checkout: Checkout, tree: ObjectId, conflicted: readonly Path[]): Promise<void> {
+export async function refuseToOverwrite(
+  checkout: Checkout,
+  tree: ObjectId,
+  conflicted: readonly Path[],
+): Promise<void> {
   const names = ["-z", "--name-only", "--ignore-submodules"];
-  const written = new Set([...(await checkout.records(["diff-tree", "-r", ...names, "HEAD", tree, "--"])), ...conflicted]);
+  const written = new Set([
+    ...(await checkout.records(["diff-tree", "-r", ...names, "HEAD", tree, "--"])),
+    ...conflicted,
+  ]);
   // Otherwise a file that was only touched counts as changed.
-  await checkout.gitOrNull(["update-index", "-q", "--refresh"]);
+  await checkout.gitOrNull(["update-index", "--refresh"]);
   refuseIfAny(
     (await checkout.records(["diff-files", ...names, "--diff-filter=d"])).filter((path) => written.has(path)),
     "the merge would overwrite uncommitted changes to these files; commit or stash them first",
