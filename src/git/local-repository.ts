@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import type { GitObject, ObjectId, ObjectStore } from "../engine/objects/store.js";
 import { GitStore } from "./git-store.js";
+import { hasUsableGit } from "./has-git.js";
 import { encodePack } from "./pack.js";
 import { runGit } from "./run-git.js";
 
@@ -21,20 +22,46 @@ async function shallowCommits(directory: string): Promise<Set<ObjectId> | undefi
   return new Set((await readFile(resolve(directory, file), "latin1")).split("\n").filter(Boolean));
 }
 
-export async function openLocalRepository(directory: string): Promise<LocalRepository> {
+function notACommit(revision: string): never {
+  throw new Error(`"${revision}" is not a commit in this repository`);
+}
+
+async function openWithGit(directory: string): Promise<LocalRepository> {
   const store = new GitStore({ directory }, await shallowCommits(directory));
+  // A git that is too old fails here. Asking for its version first would cost every run a process.
+  await store.lookUp(["HEAD"]);
   return {
     store,
     async resolveCommit(revision) {
       // Peeled in a second step, since a suffix would change the meaning of a search such as ":/text".
       const [named] = /^$|[\r\n\0]/.test(revision) ? [] : await store.lookUp([revision]);
       const [commit] = named?.type === "tag" ? await store.lookUp([`${named.id}^{commit}`]) : [named];
-      if (commit?.type !== "commit") throw new Error(`"${revision}" is not a commit in this repository`);
-      return commit.id;
+      return commit?.type === "commit" ? commit.id : notACommit(revision);
     },
     async write(objects) {
       if (objects.length > 0) await runGit(["unpack-objects", "-q"], { directory, input: encodePack(objects) });
     },
     close: () => store.close(),
   };
+}
+
+async function openWithoutGit(directory: string): Promise<LocalRepository> {
+  const { openIsomorphicStore } = await import("./isomorphic-repository.js");
+  const store = openIsomorphicStore(directory);
+  return {
+    store,
+    resolveCommit: async (revision) => (await store.resolveCommit(revision)) ?? notACommit(revision),
+    write: (objects) => store.write(objects),
+    close: () => store.close(),
+  };
+}
+
+/** Reads through the git program, or through isomorphic-git where PATH has no git that is new enough. */
+export async function openLocalRepository(directory: string): Promise<LocalRepository> {
+  try {
+    return await openWithGit(directory);
+  } catch (error) {
+    if (await hasUsableGit()) throw error;
+    return openWithoutGit(directory);
+  }
 }

@@ -16,8 +16,15 @@ export const readCase = (name: string) =>
 /** A checkout of `head`, with `base` as a local branch too. */
 export function checkoutOf(sketch: Sketch | string) {
   const root = join(scratchDirectory(), "my checkout");
-  git(".", "clone", "-q", typeof sketch === "string" ? sketch : sketchRepository(sketch), root);
-  git(root, "switch", "--no-track", "-c", "head", git(root, "branch", "-r", "--list", "origin/head").trim() || "origin/ancestor");
+  git(".", "clone", "-q", "--no-checkout", typeof sketch === "string" ? sketch : sketchRepository(sketch), root);
+  git(
+    root,
+    "switch",
+    "--no-track",
+    "-c",
+    "head",
+    git(root, "branch", "-r", "--list", "origin/head").trim() || "origin/ancestor",
+  );
   const run = (command: string, args: string[], directory = "") => {
     const { status, stdout, stderr } = spawnSync(command, args, { cwd: join(root, directory), env, encoding: "utf8" });
     return { status, output: stdout + stderr };
