@@ -1,3 +1,4 @@
+import type { GitRules } from "./git-rules.js";
 import type { Hint } from "./hints/hint.js";
 import type { Limits } from "./limits.js";
 import type { Path } from "./objects/path.js";
@@ -19,8 +20,8 @@ export interface PreviewOptions {
   labels?: Readonly<Record<Side, string>>;
   /** Globs. A finding whose source matches one is dropped. */
   ignore?: readonly string[];
-  /** Score similarity as git did before 2.43.2, which left out a last line that has no newline. */
-  scoreLikeOlderGit?: boolean;
+  /** To merge as an older git does. Default: as git 2.55. */
+  rules?: Partial<GitRules>;
   limits?: Partial<Limits>;
 }
 

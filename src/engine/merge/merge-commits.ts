@@ -1,4 +1,5 @@
 import { PreviewError } from "../errors.js";
+import { CURRENT_RULES } from "../git-rules.js";
 import { type Fork, findFork } from "../history/merge-bases.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { algorithmOf } from "../objects/hash.js";
@@ -7,7 +8,7 @@ import type { ObjectId } from "../objects/store.js";
 import { Workspace } from "../objects/workspace.js";
 import type { PreviewOptions } from "../options.js";
 import type { Side } from "../report.js";
-import { mergeTrees, sharedScorer, type TreeMerge, type TreeMergeOptions } from "./merge-trees.js";
+import { mergeTrees, type TreeMerge, type TreeMergeOptions } from "./merge-trees.js";
 import { OURS, type PerParent, perParent, THEIRS } from "./sides.js";
 import { ancestorTree } from "./virtual-ancestor.js";
 
@@ -19,8 +20,8 @@ export interface CommitMerge extends TreeMerge {
   fork: Fork;
 }
 
-export function workspaceFor(repository: Repository, { base, limits }: PreviewOptions): Workspace {
-  return new Workspace(repository, algorithmOf(base), { ...DEFAULT_LIMITS, ...limits });
+export function workspaceFor(repository: Repository, { base, limits, rules }: PreviewOptions): Workspace {
+  return new Workspace(repository, algorithmOf(base), { ...DEFAULT_LIMITS, ...limits }, { ...CURRENT_RULES, ...rules });
 }
 
 /** Git's merge of two commits. */
@@ -40,9 +41,8 @@ export async function mergeCommits(workspace: Workspace, request: PreviewOptions
     labels: perParent((parent) => request.labels?.[sides[parent]] ?? sides[parent]),
     depth: 0,
     directoryRenames: request.directoryRenames ?? "false",
-    scorer: sharedScorer(workspace, !request.scoreLikeOlderGit),
   };
-  const ancestor = await ancestorTree(workspace, fork.bases, options.scorer);
+  const ancestor = await ancestorTree(workspace, fork.bases);
   const [ours, theirs] = [tips[OURS], tips[THEIRS]].map((id) => repository.commit(id).tree);
   return { ...(await mergeTrees(workspace, [ancestor, ours, theirs], options)), workspace, options, sides, tips, fork };
 }

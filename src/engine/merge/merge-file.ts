@@ -60,7 +60,7 @@ export class FileMerger {
         if (contents.some(isBinary)) {
           this.#merged.set(key, { id: blobs[this.style.depth > 0 ? ANCESTOR : OURS], conflict: "binary" });
         } else {
-          const { clean, data } = mergeText(contents[ANCESTOR], contents[OURS], contents[THEIRS], markers);
+          const { clean, data } = mergeText(contents, markers, this.workspace.rules);
           this.#merged.set(key, { id: this.workspace.writeBlob(data), conflict: clean ? undefined : "content" });
         }
       },

@@ -8,12 +8,10 @@ import { type Pairing, pairFiles } from "./pairing.js";
 import type { MergePlan } from "./plan.js";
 import { type MergeResult, resolveMerge } from "./resolve.js";
 import { type PerParent, perParent, type Triple } from "./sides.js";
-import { SpanScorer } from "./spans.js";
 import { TreeWalk } from "./tree-walk.js";
 
 export interface TreeMergeOptions extends MergeStyle {
   directoryRenames: DirectoryRenames;
-  scorer: () => SpanScorer;
 }
 
 /** What git does, with its working shown, so that the guesses can be checked and other plans tried. */
@@ -23,16 +21,7 @@ export interface TreeMerge {
   pairings: PerParent<Pairing>;
   plan: MergePlan;
   merger: FileMerger;
-  scorer: () => SpanScorer;
   result: MergeResult;
-}
-
-const currentScorer = (): SpanScorer => new SpanScorer(true);
-const olderScorer = (): SpanScorer => new SpanScorer(false);
-
-/** Made on first use: most merges score nothing. */
-export function sharedScorer({ repository }: Workspace, countsLastSpan: boolean): () => SpanScorer {
-  return () => repository.cache(countsLastSpan ? currentScorer : olderScorer);
 }
 
 export async function mergeTrees(
@@ -40,14 +29,14 @@ export async function mergeTrees(
   trees: Triple<ObjectId>,
   options: TreeMergeOptions,
 ): Promise<TreeMerge> {
-  const { directoryRenames, scorer } = options;
+  const { directoryRenames } = options;
   const walk = new TreeWalk(workspace, trees);
-  const pairings = await pairFiles(workspace, await collectCandidates(walk), scorer);
+  const pairings = await pairFiles(workspace, await collectCandidates(walk));
   const directories =
     directoryRenames === "false"
       ? { relocations: [], impasses: [] }
       : await followDirectories(walk, pairings, directoryRenames === "conflict");
   const plan = { renames: perParent((parent) => [...pairings[parent].bySource.values()]), ...directories };
   const merger = new FileMerger(workspace, options);
-  return { trees, walk, pairings, plan, merger, scorer, result: await resolveMerge(walk, plan, merger) };
+  return { trees, walk, pairings, plan, merger, result: await resolveMerge(walk, plan, merger) };
 }

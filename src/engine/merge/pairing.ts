@@ -9,7 +9,7 @@ import { pairExact } from "./pair-exact.js";
 import { rankSimilar, type ScoredPair } from "./pair-similar.js";
 import type { FileEntry } from "./path-node.js";
 import { OURS, type PerParent, perParent, THEIRS } from "./sides.js";
-import { FULL_SCORE, type SpanScorer, type Spans } from "./spans.js";
+import { FULL_SCORE, type SpanScorer, type Spans, scorerOf } from "./spans.js";
 
 const SAME_NAME_SCORE = 45_000;
 /** Git's default for merges. */
@@ -106,17 +106,13 @@ export class Pairing {
 }
 
 /** Runs git's three passes on both parents in step, so that each pass reads its blobs in one batch. */
-export async function pairFiles(
-  workspace: Workspace,
-  candidates: PerParent<Candidates>,
-  getScorer: () => SpanScorer,
-): Promise<PerParent<Pairing>> {
+export async function pairFiles(workspace: Workspace, candidates: PerParent<Candidates>): Promise<PerParent<Pairing>> {
   const pairings = perParent((parent) => new Pairing(candidates[parent], workspace.emptyBlob));
   const both = [pairings[OURS], pairings[THEIRS]];
   const pass = async (plan: (pairing: Pairing) => FileEntry[], run: "pairSameName" | "pairAll"): Promise<void> => {
     const ids = both.flatMap(plan).map(({ id }) => id);
     if (ids.length === 0) return;
-    const scorer = getScorer();
+    const scorer = scorerOf(workspace);
     const spans = await scorer.read(workspace, ids);
     for (const pairing of both) pairing[run]((file) => (isRegular(file) && spans.get(file.id)) || NO_SPANS, scorer);
   };

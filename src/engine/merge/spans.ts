@@ -85,6 +85,14 @@ export class SpanScorer {
   }
 }
 
+const currentScorer = (): SpanScorer => new SpanScorer(true);
+const olderScorer = (): SpanScorer => new SpanScorer(false);
+
+/** Made on first use, since most merges score nothing, and then shared by the repository's previews. */
+export function scorerOf({ repository, rules }: Workspace): SpanScorer {
+  return repository.cache(rules.countsLastSpan ? currentScorer : olderScorer);
+}
+
 function sizesAllowRename(a: number, b: number): boolean {
   return 2 * Math.min(a, b) >= Math.max(a, b) && a > 0;
 }

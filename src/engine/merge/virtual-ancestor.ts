@@ -4,18 +4,12 @@ import type { ObjectId } from "../objects/store.js";
 import type { Workspace } from "../objects/workspace.js";
 import { mergeTrees } from "./merge-trees.js";
 import { OURS, THEIRS } from "./sides.js";
-import type { SpanScorer } from "./spans.js";
 
 /** These end up in the ancestor's conflict markers, so they must be git's own. */
 const LABELS = { [OURS]: "Temporary merge branch 1", [THEIRS]: "Temporary merge branch 2" };
 
 /** The tree to merge against: the one merge base's, or all of them merged, oldest first. `bases` is newest first. */
-export async function ancestorTree(
-  workspace: Workspace,
-  bases: readonly ObjectId[],
-  scorer: () => SpanScorer,
-  depth = 1,
-): Promise<ObjectId> {
+export async function ancestorTree(workspace: Workspace, bases: readonly ObjectId[], depth = 1): Promise<ObjectId> {
   const { repository, limits } = workspace;
   if (bases.length === 0) return workspace.emptyTree;
   if (depth > limits.depth) throw new PreviewError("limit", `merge bases cross more than ${limits.depth} times`);
@@ -24,8 +18,8 @@ export async function ancestorTree(
   let { tree } = repository.commit(oldest);
   for (const next of later) {
     const fork = await findFork(repository, merged, [next]);
-    const ancestor = await ancestorTree(workspace, fork.bases, scorer, depth + 1);
-    const options = { labels: LABELS, depth, directoryRenames: "false", scorer } as const;
+    const ancestor = await ancestorTree(workspace, fork.bases, depth + 1);
+    const options = { labels: LABELS, depth, directoryRenames: "false" } as const;
     tree = (await mergeTrees(workspace, [ancestor, tree, repository.commit(next).tree], options)).result.tree;
     merged.push(next);
   }

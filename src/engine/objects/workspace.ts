@@ -1,4 +1,5 @@
 import { PreviewError } from "../errors.js";
+import type { GitRules } from "../git-rules.js";
 import type { Limits } from "../limits.js";
 import { type HashAlgorithm, hashObject } from "./hash.js";
 import type { Repository } from "./repository.js";
@@ -19,6 +20,7 @@ export class Workspace {
     readonly repository: Repository,
     readonly algorithm: HashAlgorithm,
     readonly limits: Limits,
+    readonly rules: GitRules,
   ) {
     this.emptyBlob = this.writeBlob(NOTHING);
     this.emptyTree = this.writeTree([]);

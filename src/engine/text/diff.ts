@@ -1,3 +1,4 @@
+import { CURRENT_RULES, type GitRules } from "../git-rules.js";
 import { markByHistogram } from "./histogram.js";
 import { LineTable, type MarkedLines, type Region } from "./lines.js";
 import { slideChanges } from "./slide.js";
@@ -7,12 +8,12 @@ function unmarked(lines: Int32Array): MarkedLines {
 }
 
 /** The hunks that turn `before` into `after`, placed as git's merge places them. Lines are numbered by `table`. */
-export function diffLines(before: Int32Array, after: Int32Array, table: LineTable): Region[] {
+export function diffLines(before: Int32Array, after: Int32Array, table: LineTable, rules: GitRules): Region[] {
   const a = unmarked(before);
   const b = unmarked(after);
   markByHistogram(a, b, table.lines.length);
-  slideChanges(a, b);
-  slideChanges(b, a);
+  slideChanges(a, b, rules.rediffsSlidHunks);
+  slideChanges(b, a, rules.rediffsSlidHunks);
 
   const hunks: Region[] = [];
   for (let aEnd = 0, bEnd = 0; aEnd < before.length || bEnd < after.length; aEnd++, bEnd++) {
@@ -27,5 +28,5 @@ export function diffLines(before: Int32Array, after: Int32Array, table: LineTabl
 
 export function diffTexts(before: Buffer, after: Buffer): Region[] {
   const table = new LineTable();
-  return diffLines(table.number(before), table.number(after), table);
+  return diffLines(table.number(before), table.number(after), table, CURRENT_RULES);
 }

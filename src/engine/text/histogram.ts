@@ -1,4 +1,4 @@
-import type { MarkedLines, Region } from "./lines.js";
+import { type MarkedLines, type Region, slice } from "./lines.js";
 import { markByMyers } from "./myers.js";
 
 /** A line that occurs more often than this cannot anchor a match. */
@@ -72,10 +72,6 @@ function findAnchor(index: Occurrences, b: Int32Array, region: Region): Region |
   }
   if (!shared) return "disjoint";
   return best && bestRarity <= MAX_OCCURRENCES ? best : "repetitive";
-}
-
-function slice({ lines, changed }: MarkedLines, start: number, end: number): MarkedLines {
-  return { lines: lines.subarray(start, end), changed: changed.subarray(start, end) };
 }
 
 /** Marks the changed lines of both files by cutting them, again and again, at their rarest common run. */

@@ -36,6 +36,11 @@ export interface MarkedLines {
   readonly changed: Uint8Array;
 }
 
+/** A view of some lines: marks made in it are made in the whole. */
+export function slice({ lines, changed }: MarkedLines, start: number, end: number): MarkedLines {
+  return { lines: lines.subarray(start, end), changed: changed.subarray(start, end) };
+}
+
 /** Half-open ranges of lines, one in each file. */
 export interface Region {
   aStart: number;

@@ -1,3 +1,4 @@
+import type { GitRules } from "../git-rules.js";
 import { diffLines } from "./diff.js";
 import { LineTable, type Region } from "./lines.js";
 
@@ -17,6 +18,8 @@ export interface TextMerge {
 interface Block extends Region {
   take: "ours" | "theirs" | "conflict";
 }
+
+type Diff = (before: Int32Array, after: Int32Array) => Region[];
 
 /** Conflicts with no more lines than this between them read better as one. */
 const JOINED_GAP = 3;
@@ -44,9 +47,9 @@ function sameLines(a: Int32Array, b: Int32Array): boolean {
 }
 
 /** Gathers hunks that overlap or touch into blocks. A change that both sides made alike needs none. */
-function findBlocks(ancestor: Int32Array, ours: Int32Array, theirs: Int32Array, table: LineTable): Block[] {
-  const our = new HunkCursor(diffLines(ancestor, ours, table));
-  const their = new HunkCursor(diffLines(ancestor, theirs, table));
+function findBlocks(ancestor: Int32Array, ours: Int32Array, theirs: Int32Array, diff: Diff): Block[] {
+  const our = new HunkCursor(diff(ancestor, ours));
+  const their = new HunkCursor(diff(ancestor, theirs));
   const blocks: Block[] = [];
   for (;;) {
     let end = Math.min(our.nextStart, their.nextStart);
@@ -75,10 +78,10 @@ function findBlocks(ancestor: Int32Array, ours: Int32Array, theirs: Int32Array, 
 }
 
 /** Cuts a conflict down to the lines on which its two sides differ. */
-function narrow(block: Block, ours: Int32Array, theirs: Int32Array, table: LineTable): Block[] {
+function narrow(block: Block, ours: Int32Array, theirs: Int32Array, diff: Diff): Block[] {
   const { aStart, aEnd, bStart, bEnd } = block;
   if (block.take !== "conflict" || aStart === aEnd || bStart === bEnd) return [block];
-  const hunks = diffLines(ours.subarray(aStart, aEnd), theirs.subarray(bStart, bEnd), table);
+  const hunks = diff(ours.subarray(aStart, aEnd), theirs.subarray(bStart, bEnd));
   if (hunks.length === 0) return [{ ...block, take: "ours" }];
   return hunks.map((hunk) => ({
     aStart: aStart + hunk.aStart,
@@ -110,12 +113,13 @@ function endsInCrlf(lines: Int32Array, at: number, table: LineTable): boolean | 
   return ended?.endsWith("\r\n");
 }
 
-/** Git's three-way merge of text, with its conflict markers. */
-export function mergeText(ancestorData: Buffer, ourData: Buffer, theirData: Buffer, markers: Markers): TextMerge {
+/** Git's three-way merge of text, with its conflict markers. `contents` are the ancestor's, ours and theirs. */
+export function mergeText(contents: readonly Buffer[], markers: Markers, rules: GitRules): TextMerge {
   const table = new LineTable();
-  const [ancestor, ours, theirs] = [ancestorData, ourData, theirData].map((data) => table.number(data));
+  const [ancestor, ours, theirs] = contents.map((data) => table.number(data));
+  const diff: Diff = (before, after) => diffLines(before, after, table, rules);
   const blocks = joinNearbyConflicts(
-    findBlocks(ancestor, ours, theirs, table).flatMap((block) => narrow(block, ours, theirs, table)),
+    findBlocks(ancestor, ours, theirs, diff).flatMap((block) => narrow(block, ours, theirs, diff)),
   );
   const text = (lines: Int32Array, start: number, end?: number): string => {
     let joined = "";

@@ -1,4 +1,5 @@
-import type { MarkedLines } from "./lines.js";
+import { type MarkedLines, slice } from "./lines.js";
+import { markByMyers } from "./myers.js";
 
 /**
  * The run of changed lines, often empty, between two unchanged ones.
@@ -75,11 +76,17 @@ function settle(gap: Gap, facing: Gap): void {
 }
 
 /** Slides each of a file's changes as far down as it goes, or to the lowest place where it faces a change. */
-export function slideChanges(file: MarkedLines, other: MarkedLines): void {
+export function slideChanges(file: MarkedLines, other: MarkedLines, rediff: boolean): void {
   const gap = new Gap(file);
   const facing = new Gap(other);
   for (;;) {
+    const { start, end } = gap;
     if (gap.size > 0) settle(gap, facing);
+    if (rediff && facing.size > 0 && (gap.start !== start || gap.end !== end)) {
+      const hunk = [slice(file, gap.start, gap.end), slice(other, facing.start, facing.end)];
+      for (const { changed } of hunk) changed.fill(0);
+      markByMyers(hunk[0], hunk[1]);
+    }
     if (gap.isLast) return;
     gap.goToNext();
     facing.goToNext();

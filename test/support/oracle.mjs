@@ -1,0 +1,54 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { gitEnv } from "./sketch.mjs";
+
+export const gitVersion = execFileSync("git", ["version"], { encoding: "utf8" }).match(/\d+\.\d+\.\d+/)[0];
+
+/**
+ * Git's own answer for each pair of revisions: the verdict, the tree and the index stages, with paths as byte strings.
+ * The answer is null where git itself gives up or crashes.
+ */
+export function askGit(directory, pairs, { mode = "false", env = {} } = {}) {
+  const answers = [];
+  const args = [
+    "-C",
+    directory,
+    "-c",
+    `merge.directoryRenames=${mode}`,
+    "merge-tree",
+    "--write-tree",
+    "--no-messages",
+    "-z",
+  ];
+  const run = (more, input) =>
+    spawnSync("git", [...args, "--allow-unrelated-histories", ...more], {
+      env: { ...gitEnv, ...env },
+      input,
+      encoding: "latin1",
+      maxBuffer: 2 ** 30,
+    });
+  const parse = (clean, record) => {
+    const [tree, ...stages] = record.split("\0").filter(Boolean);
+    return { clean, tree, stages };
+  };
+  while (answers.length < pairs.length) {
+    const lines = pairs.slice(answers.length).map((pair) => `${pair.join(" ")}\n`);
+    const records = run(["--stdin"], lines.join("")).stdout.split("\0\0").slice(0, -1);
+    for (const record of records) answers.push(parse(record[0] === "1", record.slice(2)));
+    if (answers.length < pairs.length) {
+      const { status, stdout } = run(pairs[answers.length]);
+      answers.push((status === 0 || status === 1) && stdout ? parse(status === 0, stdout) : null);
+    }
+  }
+  return answers;
+}
+
+/** A preview in the shape of `askGit`'s answers. */
+export function asAnswer({ report, stages }, byteString) {
+  const rows = stages.map(({ path, stage, mode, id }) => ({ path: byteString(path), stage, mode, id }));
+  rows.sort((a, b) => (a.path === b.path ? a.stage - b.stage : a.path < b.path ? -1 : 1));
+  return {
+    clean: report.merge.clean,
+    tree: report.merge.tree,
+    stages: rows.map(({ path, stage, mode, id }) => `${mode.toString(8)} ${id} ${stage}\t${path}`),
+  };
+}
