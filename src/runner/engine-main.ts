@@ -4,6 +4,7 @@ import { Worker } from "node:worker_threads";
 import type { ObjectStore } from "../engine/objects/store.js";
 import type { Preview, PreviewOptions } from "../engine/options.js";
 import { errorReceived, errorToSend, type FromEngine, type StoreCall, type ToEngine } from "./messages.js";
+import { RememberedCommits } from "./remembered-commits.js";
 
 interface Engine {
   previewMerge(store: ObjectStore, options: PreviewOptions): Promise<Preview>;
@@ -13,6 +14,7 @@ const [engineUrl, memoryMb] = process.argv.slice(2);
 const memoryBytes = Number(memoryMb) * 2 ** 20;
 const waiting = new Map<number, { resolve(contents: Buffer[]): void; reject(error: Error): void }>();
 const callOfError = new WeakMap<object, number>();
+const commits = new RememberedCommits(memoryBytes / 16);
 let calls = 0;
 
 const send = (message: FromEngine): void => void process.send?.(message);
@@ -39,8 +41,9 @@ const warm = warmUp();
 async function run({ options, shallowCommits }: Extract<ToEngine, { kind: "preview" }>): Promise<void> {
   const { previewMerge, idleBytes } = await warm;
   const isWorn = (): boolean => process.memoryUsage.rss() - idleBytes > memoryBytes / 2;
+  const readCommits = commits.reader((ids) => ask("read", "commit", ids));
   const store: ObjectStore = {
-    read: (type, ids) => ask("read", type, ids),
+    read: (type, ids) => (type === "commit" ? readCommits(ids) : ask("read", type, ids)),
     prefetch: async (type, ids) => void (await ask("prefetch", type, ids)),
     shallowCommits,
   };

@@ -1,6 +1,9 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { PreviewError } from "../../src/engine/errors.js";
+import { previewMerge } from "../../src/engine/preview.js";
+import { openLocalRepository } from "../../src/git/local-repository.js";
 import { createEnginePool } from "../../src/runner/engine-pool.js";
+import { sketchRepository } from "../support/repository.js";
 
 const echo = { read: async (_: string, ids: readonly string[]) => ids.map((id) => Buffer.from(id)) };
 const failing = (error: Error) => ({ read: () => Promise.reject(error) });
@@ -84,4 +87,26 @@ test("closing rejects what runs, what waits and what comes later", async () => {
   await pool.close();
   expect(await outcomes).toMatchObject([{ status: "rejected" }, { status: "rejected" }]);
   await expect(run("plain")).rejects.toThrow("the engine pool is closed");
+});
+
+test("the real engine gives the same preview, and remembers history without showing it to another repository", async () => {
+  const { pool } = unrulyPool({ engine: undefined });
+  const base = Array.from({ length: 30 }, (_, n) => ({ text: `${n}\n` }));
+  const repository = await openLocalRepository(
+    sketchRepository({ ancestor: { text: "" }, base, head: [{ text: "é" }] }),
+  );
+  onTestFinished(() => repository.close());
+  const { store, resolveCommit } = repository;
+  const options = { base: await resolveCommit("base"), head: await resolveCommit("head") };
+  const expected = await previewMerge(store, options);
+  expect(await pool.preview(store, options)).toEqual(expected);
+
+  const read = vi.spyOn(store, "read");
+  expect(await pool.preview(store, options)).toEqual(expected);
+  const commitsRead = read.mock.calls.flatMap(([type, ids]) => (type === "commit" ? ids : []));
+  expect(new Set(commitsRead)).toEqual(new Set([options.base, options.head]));
+
+  const stranger = { read: vi.fn(() => Promise.reject(new Error("not here"))) };
+  await expect(pool.preview(stranger, options)).rejects.toThrow("not here");
+  expect(stranger.read.mock.calls).toEqual([["commit", expect.arrayContaining([options.base, options.head])]]);
 });
