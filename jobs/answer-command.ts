@@ -1,0 +1,174 @@
+import type { CommentError } from "../src/engine/hints/comment.js";
+import { formatHint } from "../src/engine/hints/grammar.js";
+import type { Command } from "../src/engine/hints/hint.js";
+import { latestRun } from "../src/github/check-runs.js";
+import { ensureReply, replyTo } from "../src/github/comments.js";
+import { fingerprint } from "../src/github/fingerprint.js";
+import { buildLedger, isRefusal, type Request } from "../src/github/hint-ledger.js";
+import { ensureReaction, ownReactions } from "../src/github/reactions.js";
+import { commentRequest, type ReplyRecord } from "../src/github/reply-record.js";
+import {
+  acceptedText,
+  CLOSED_TEXT,
+  canRecord,
+  type FixOutcome,
+  fixText,
+  HELP_TEXT,
+  listText,
+  mistakesText,
+  refusalText,
+  replyBody,
+} from "../src/github/reply-text.js";
+import type { TaskOf } from "../src/queue/job.js";
+import type { JobContext } from "./shared/context.js";
+import { inputsFingerprint } from "./shared/publish.js";
+import {
+  inputsOf,
+  PullSession,
+  type PullState,
+  type PullVerdict,
+  readPullState,
+  refreshCheck,
+} from "./shared/pull-session.js";
+import { isPushed, pushFix } from "./shared/push-fix.js";
+
+/** Beyond these, a person's commands get only a reaction: replies spend the installation's hourly allowance. */
+const REFUSALS_PER_AUTHOR = 5;
+
+interface Answer {
+  /** Markdown. With none, the reaction is the whole answer. */
+  sections: string[];
+  record: ReplyRecord;
+}
+
+const has = ({ commands }: Request, ...kinds: Command["kind"][]): boolean =>
+  commands.some(({ kind }) => kinds.includes(kind));
+
+const triggerOf = ({ comment }: Request): string => `${commentRequest(comment.id)} at ${comment.updatedAt}`;
+
+function recordFor(request: Request, outcome: ReplyRecord["outcome"], accepted?: string[][]): ReplyRecord {
+  return { v: 1, to: commentRequest(request.comment.id), commands: request.fingerprint, outcome, accepted };
+}
+
+function refuse({ pull, requests, settings }: PullState, request: Request): Answer {
+  const before = requests.filter(({ author, record }) => author === request.author && isRefusal(record));
+  const text = pull.open ? refusalText(request.author, settings.settings.hintPermission) : CLOSED_TEXT;
+  return { sections: before.length < REFUSALS_PER_AUTHOR ? [text] : [], record: recordFor(request, "refused") };
+}
+
+/** Tries the comment's hints in the engine, to learn which are mistaken and what each `accept` stands for. */
+async function tryHints(
+  session: PullSession,
+  request: Request,
+): Promise<{ verdict: PullVerdict; mistakes: CommentError[]; accepted: string[][] }> {
+  const ledger = buildLedger(session.state.requests, session.state.permitted, request);
+  const verdict = await session.assess(ledger);
+  const mistakes = [...request.errors];
+  let accepted: string[][] = [];
+  for (const [index, { hint, comment }] of ledger.entries.entries()) {
+    if (comment !== request.comment.id) continue;
+    const outcome = verdict.outcomes.at(index);
+    if (outcome?.problem) mistakes.push({ line: outcome.hint, problem: outcome.problem });
+    if (hint.kind !== "accept") continue;
+    if (!outcome) mistakes.push({ line: formatHint(hint), problem: "the merge could not be previewed" });
+    accepted.push(outcome?.expandsTo ?? []);
+  }
+  if (!canRecord(accepted)) {
+    const problem = `it stands for ${accepted.flat().length} hints, more than a reply can record; give directory hints, or run "merge-preview merge --accept" in a checkout`;
+    mistakes.push({ line: "accept", problem });
+    accepted = [];
+  }
+  // Those that a `clear` has dropped never reached the engine, and they come first.
+  const dropped = request.commands.filter(({ kind }) => kind === "accept").length - accepted.length;
+  return { verdict, mistakes, accepted: [...Array.from({ length: dropped }, () => []), ...accepted] };
+}
+
+async function applyAsked(session: PullSession, verdict: PullVerdict, request: Request): Promise<FixOutcome> {
+  const { state } = session;
+  const run = await latestRun(state.api, state.pull.head);
+  const stamp = run?.stamp;
+  // The writer cannot have seen a run that is newer than the comment, or that an earlier attempt at this job made.
+  const seen =
+    run &&
+    stamp?.pull === state.pull.number &&
+    run.completedAt <= request.comment.updatedAt &&
+    stamp.trigger !== fingerprint(triggerOf(request));
+  const others = state.requests.filter((each) => each !== request);
+  const before = inputsFingerprint(inputsOf(state, buildLedger(others, state.permitted)));
+  return pushFix(session, verdict, {
+    login: request.author,
+    source: commentRequest(request.comment.id),
+    shown: seen ? { head: run.head, stamp } : null,
+    // After an edit, the check may or may not have had this comment's own hints.
+    inputs: stamp?.inputs === before ? before : inputsFingerprint(verdict.inputs),
+  });
+}
+
+async function obey(session: PullSession, request: Request): Promise<Answer> {
+  const { pull, settings } = session.state;
+  const { verdict: tried, mistakes, accepted } = await tryHints(session, request);
+  const sections = mistakes.length > 0 ? [mistakesText(mistakes)] : [];
+  let fine = mistakes.length === 0;
+  const accepts = has(request, "accept");
+  request.record = recordFor(request, "done", accepts ? accepted : undefined);
+  // The check shows the recorded hints, as every later one will.
+  const verdict = accepts ? await session.assess() : tried;
+  if (accepts && (fine || accepted.flat().length > 0)) sections.push(acceptedText(accepted.flat()));
+
+  let pushed = false;
+  if (has(request, "apply")) {
+    const outcome = fine ? await applyAsked(session, verdict, request) : null;
+    pushed = outcome !== null && isPushed(outcome);
+    fine = pushed;
+    sections.push(outcome ? fixText(outcome, pull) : "Nothing was pushed, because of the mistake above.");
+  }
+  const onlyAsks = request.commands.every(({ kind }) => kind === "list" || kind === "help");
+  if (!pushed) await session.publish(verdict, onlyAsks ? undefined : triggerOf(request));
+
+  if (has(request, "list")) {
+    const [standing, given] = [settings.settings.hints, verdict.inputs.hints];
+    sections.push(
+      listText(
+        standing.map((hint) => formatHint(hint)),
+        given.map((hint) => formatHint(hint)),
+      ),
+    );
+  }
+  if (has(request, "help")) sections.push(HELP_TEXT);
+  return { sections, record: { ...request.record, outcome: fine ? "done" : "problem" } };
+}
+
+/**
+ * Answers a comment that was made, edited or deleted. The reply and then the reaction come last,
+ * and mark the comment as answered: a repeat of the job only refreshes the check.
+ */
+export async function answerCommand(context: JobContext, task: TaskOf<"answer">): Promise<void> {
+  const state = await readPullState(context, task);
+  const { api, pull } = state;
+  const reply = replyTo(state.conversation, commentRequest(task.comment));
+  const request = state.requests.find(({ comment }) => comment.id === task.comment);
+  if (!request) {
+    await ensureReply(api, pull.number, reply, null);
+    return refreshCheck(state);
+  }
+
+  const reactions = await ownReactions(api, request.comment);
+  const react = ({ outcome }: ReplyRecord): Promise<void> =>
+    ensureReaction(api, request.comment, reactions, outcome === "done" ? "+1" : "confused");
+  const send = async ({ sections, record }: Answer): Promise<void> => {
+    await ensureReply(api, pull.number, reply, sections.length > 0 ? replyBody(sections, record) : null);
+    await react(record);
+  };
+
+  if (request.record || (!reply && reactions.some(({ current }) => current))) {
+    if (request.record) await react(request.record);
+    await refreshCheck(state);
+  } else if (pull.open && state.permitted.has(request.author)) {
+    await PullSession.run(state, undefined, async (session) => send(await obey(session, request)));
+  } else {
+    const answer = refuse(state, request);
+    await send(answer);
+    if (answer.sections.length > 0) request.record = answer.record;
+    await refreshCheck(state);
+  }
+}

@@ -1,0 +1,123 @@
+import { AccessLost, hasStatus, RateLimited } from "../src/github/errors.js";
+import { safeMessage } from "../src/github/redact.js";
+import { type JobRunner, MAX_ATTEMPTS, Postponed } from "../src/queue/backend.js";
+import { installationOf, type Job, laneOf, lockOf, newJob, parseJob, type Task } from "../src/queue/job.js";
+import { answerCommand } from "./answer-command.js";
+import { applyFix } from "./apply-fix.js";
+import { catchUp } from "./catch-up.js";
+import { followBase } from "./follow-base.js";
+import { followInstallation } from "./follow-installation.js";
+import { forgetRepositories } from "./forget-repositories.js";
+import { previewMergeGroup } from "./preview-merge-group.js";
+import { previewPull } from "./preview-pull.js";
+import { rerunCheck } from "./rerun-check.js";
+import type { JobContext, Services } from "./shared/context.js";
+
+const LOCK_POLL_MS = 150;
+/** GitHub can answer 404 for something that it has only just announced. */
+const ATTEMPTS_WHEN_GONE = 5;
+
+function dispatch(context: JobContext, task: Task): Promise<void> {
+  switch (task.kind) {
+    case "preview":
+      return previewPull(context, task);
+    case "answer":
+      return answerCommand(context, task);
+    case "apply-fix":
+      return applyFix(context, task);
+    case "rerun":
+      return rerunCheck(context, task);
+    case "merge-group":
+      return previewMergeGroup(context, task);
+    case "follow-base":
+      return followBase(context, task);
+    case "follow-installation":
+      return followInstallation(context, task);
+    case "forget":
+      return forgetRepositories(context, task);
+    case "catch-up":
+      return catchUp(context, task);
+  }
+}
+
+/** One job at a time reads and writes a pull request, which is why an older result never replaces a newer one. */
+async function runInTurn(services: Services, job: Job, attempt: number, signal: AbortSignal): Promise<void> {
+  const { backend, github } = services;
+  const installation = installationOf(job.task);
+  if (installation && laneOf(job.task) === "background") github.limits.assertSpare(installation);
+  const name = lockOf(job.task);
+  const lock = name === null ? undefined : await backend.tryLock(name);
+  if (lock === null) throw new Postponed(LOCK_POLL_MS, "another job has its turn");
+  const hasTurn = async (): Promise<boolean> => !lock || lock.isHeld();
+
+  try {
+    const context: JobContext = {
+      ...services,
+      attempt,
+      signal,
+      enqueue: (task) => backend.queue.add(newJob(task, job.delivery, job.receivedAt)),
+      async beforeWrite() {
+        if (!(await hasTurn())) throw new Postponed(LOCK_POLL_MS, "the job lost its turn");
+      },
+    };
+    await dispatch(context, job.task);
+  } finally {
+    // A write of ours may have landed after a newer one, or the job vanished with its lock. Another run mends both.
+    if (!(await hasTurn())) await backend.queue.add(job);
+    await lock?.release();
+  }
+}
+
+/** Runs jobs, and decides for each failure whether to wait, retry or give up. */
+export function createJobRunner(shared: Services): JobRunner {
+  return async (data, attempt, signal) => {
+    let job: Job;
+    try {
+      job = parseJob(data);
+    } catch (err) {
+      shared.log.warn({ err }, "cannot read a job; it is retried, in case a newer worker can");
+      throw err;
+    }
+    const { task, delivery } = job;
+    const { kind } = task;
+    const installation = installationOf(task);
+    const repository = "repository" in task ? task.repository : undefined;
+    const log = shared.log.child({
+      delivery: delivery ?? undefined,
+      job: kind,
+      attempt,
+      installation: installation ?? undefined,
+      repository: repository && `${repository.owner}/${repository.name}`,
+      pull: "pull" in task ? task.pull : undefined,
+    });
+    const stopTimer = shared.metrics.jobs.startTimer({ kind });
+
+    try {
+      await runInTurn({ ...shared, log }, job, attempt, signal);
+      log[delivery ? "info" : "debug"]({ seconds: stopTimer({ outcome: "done" }) }, "job done");
+      if (delivery) shared.metrics.latency.observe({ kind }, (Date.now() - job.receivedAt) / 1000);
+    } catch (thrown) {
+      const err = signal.aborted ? signal.reason : thrown;
+      if (err instanceof RateLimited || err instanceof Postponed) {
+        stopTimer({ outcome: "postponed" });
+        log[err instanceof RateLimited ? "warn" : "debug"]({ reason: err.message }, "job postponed");
+        throw err instanceof Postponed ? err : new Postponed(Math.max(1, err.until - Date.now()), err.message);
+      }
+      if (err instanceof AccessLost && installation) {
+        // A job that was running during an uninstall may have fetched again what the uninstall removed.
+        await shared.caches.remove({ installationId: installation, repositoryId: repository?.id });
+      }
+      const gone = err instanceof AccessLost || hasStatus(err, 404, 410);
+      if (gone && attempt >= ATTEMPTS_WHEN_GONE) {
+        stopTimer({ outcome: "dropped" });
+        log.warn({ err }, "job dropped: its subject is gone, or out of the app's reach");
+        return;
+      }
+      const last = attempt >= MAX_ATTEMPTS;
+      stopTimer({ outcome: last ? "failed" : "retried" });
+      log[last ? "error" : "warn"]({ err }, last ? "job failed for good" : "job failed, and will be retried");
+      // The queue stores the reason.
+      throw new Error(safeMessage(err));
+    }
+  };
+}

@@ -1,0 +1,85 @@
+import type { Logger } from "pino";
+import { createReceiver } from "../github/receiver.js";
+import { safeMessage } from "../github/redact.js";
+import type { Backend } from "../queue/backend.js";
+import { newJob } from "../queue/job.js";
+import { createMemoryBackend } from "../queue/memory-backend.js";
+import { type Config, type Role, readConfig, readEnvironment } from "../server/config.js";
+import { startHttpServer } from "../server/http-server.js";
+import { createLog } from "../server/log.js";
+import { Metrics } from "../server/metrics.js";
+import { EXIT } from "./exit-status.js";
+
+/** An outage raises the same error at every attempt to reconnect. */
+const REPEAT_ERROR_MS = 30_000;
+
+async function openBackend(config: Config, log: Logger): Promise<Backend> {
+  // One thread of the engine is always left for the foreground.
+  const background = Math.max(1, Math.min(config.concurrency, config.engine.threads - 1));
+  const options = { concurrency: { foreground: config.concurrency, background }, retryMs: config.retryMs };
+  if (config.redisUrl === null) return createMemoryBackend(options);
+
+  let quietUntil = 0;
+  const { createRedisBackend } = await import("../queue/redis-backend.js");
+  return createRedisBackend({
+    ...options,
+    url: config.redisUrl,
+    lockMs: config.lockMs,
+    onError(error) {
+      const level = Date.now() < quietUntil ? "debug" : "error";
+      if (level === "error") quietUntil = Date.now() + REPEAT_ERROR_MS;
+      log[level]({ reason: safeMessage(error) }, "trouble with Redis");
+    },
+  });
+}
+
+/** Resolves at the first signal. A second one ends the process at once, as it would by default. */
+function stopSignal(): Promise<NodeJS.Signals> {
+  return new Promise((resolve) => {
+    const stop = (signal: NodeJS.Signals): void => {
+      process.off("SIGTERM", stop).off("SIGINT", stop);
+      resolve(signal);
+    };
+    process.on("SIGTERM", stop).on("SIGINT", stop);
+  });
+}
+
+/** Runs `serve` or `worker` until a signal ends it. */
+export async function runService(role: Role): Promise<never> {
+  const config = readConfig(readEnvironment(process.env, process.cwd()), role);
+  const log = createLog(config.logLevel);
+  const stopped = stopSignal();
+  const backend = await openBackend(config, log);
+  const metrics = new Metrics(backend.queue);
+  backend.onRecovery(() => {
+    log.info("Redis is back");
+    backend.queue
+      .add(newJob({ kind: "catch-up", jobsLost: true }, null))
+      .catch((err) => log.warn({ err }, "could not queue a catch-up"));
+  });
+
+  let exitStatus: number = EXIT.fine;
+  const closers: (() => Promise<void>)[] = [() => backend.close(config.shutdownMs)];
+  try {
+    const { host, port, webhookSecret } = config;
+    const webhooks = webhookSecret
+      ? await createReceiver({ ...config, webhookSecret, queue: backend.queue, log })
+      : null;
+    const server =
+      port === null ? null : await startHttpServer({ host, port, webhooks, metrics, log, isReady: backend.isReady });
+    if (server) closers.unshift(server.close);
+    if (role.works) {
+      const { startWorker } = await import("./worker-run.js");
+      closers.push(await startWorker(config, { backend, metrics, log }));
+    }
+    log.info({ ...role, host, port: server?.port, queue: config.redisUrl ? "redis" : "memory" }, "started");
+    log.info({ signal: await stopped }, "stopping");
+  } catch (error) {
+    process.stderr.write(`merge-preview: ${safeMessage(error)}\n`);
+    exitStatus = EXIT.couldNotRun;
+  }
+  for (const close of closers) await close().catch((err) => log.warn({ err }, "could not stop cleanly"));
+  log.info("stopped");
+  // A Redis client that is waiting to reconnect would keep the process alive.
+  process.exit(exitStatus);
+}

@@ -1,0 +1,52 @@
+import { readPath } from "./git-commands.js";
+import type { World } from "./model.js";
+import { NOT_FOUND, ok, page, type Routes } from "./routing.js";
+import { pullView, userView } from "./views.js";
+
+const COARSE_PERMISSION = { read: "read", triage: "read", write: "write", maintain: "write", admin: "admin" };
+
+export function repositoryRoutes(world: World): Routes {
+  return {
+    "GET /repos/{owner}/{repo}/pulls": {
+      needs: "pull_requests:read",
+      answer(call, repository) {
+        const [state, base] = [call.url.searchParams.get("state") ?? "open", call.url.searchParams.get("base")];
+        const pulls = repository.pulls.filter((pull) => pull.state === state && pull.base === (base ?? pull.base));
+        return page(call, pulls.reverse(), (items) => items.map((pull) => pullView(world, repository, pull)));
+      },
+    },
+    "GET /repos/{owner}/{repo}/pulls/{pull_number}": {
+      needs: "pull_requests:read",
+      answer({ params }, repository) {
+        const pull = repository.pulls.find(({ number }) => number === Number(params.pull_number));
+        return pull ? ok(pullView(world, repository, pull)) : NOT_FOUND;
+      },
+    },
+    "GET /repos/{owner}/{repo}/collaborators/{username}/permission": {
+      needs: "metadata:read",
+      answer({ params }, { roles }) {
+        const role = roles.get(params.username) ?? "read";
+        return ok({ permission: COARSE_PERMISSION[role], role_name: role, user: userView(params.username) });
+      },
+    },
+    "GET /repos/{owner}/{repo}/branches/{branch}": {
+      needs: "contents:read",
+      answer: ({ params: { branch } }, { protectedBranches }) =>
+        ok({ name: branch, protected: protectedBranches.has(branch) }),
+    },
+    "GET /repos/{owner}/{repo}/contents/{path}": {
+      needs: "contents:read",
+      async answer({ params, url }, { directory, defaultBranch }) {
+        const found = await readPath(directory, url.searchParams.get("ref") ?? defaultBranch, params.path);
+        if (!found) return NOT_FOUND;
+        if (found.type !== "blob") return ok([]);
+        // GitHub breaks the lines of its base64.
+        return ok({
+          type: "file",
+          encoding: "base64",
+          content: found.data.toString("base64").replace(/.{60}/g, "$&\n"),
+        });
+      },
+    },
+  };
+}

@@ -1,0 +1,64 @@
+import { APP, type CheckRun, type IssueComment, type PullRequest, type RepositoryState, type World } from "./model.js";
+
+// The fields of GitHub's JSON that the app has a use for.
+
+export const userView = (login: string): object => ({ login, type: login.endsWith("[bot]") ? "Bot" : "User" });
+
+export function repositoryView(world: World, { id, name, installation, defaultBranch }: RepositoryState): object {
+  const fullName = `${installation.owner}/${name}`;
+  return {
+    id,
+    name,
+    full_name: fullName,
+    owner: { login: installation.owner },
+    default_branch: defaultBranch,
+    clone_url: `${world.url}/${fullName}.git`,
+    archived: false,
+  };
+}
+
+export function pullView(world: World, repository: RepositoryState, pull: PullRequest): object {
+  const repo = repositoryView(world, repository);
+  const fork = { id: repository.id + 1_000_000, clone_url: `${world.url}/fork/${repository.name}.git` };
+  return {
+    number: pull.number,
+    state: pull.state,
+    head: { sha: pull.head, ref: pull.branch, repo: pull.fork ? fork : repo },
+    // On GitHub this is often not the branch's tip, so here it is never of any use.
+    base: { sha: "0".repeat(40), ref: pull.base, repo },
+  };
+}
+
+export function commentView({ id, author, body, createdAt, updatedAt, reactions }: IssueComment): object {
+  return {
+    id,
+    body,
+    user: userView(author),
+    // What a private member of an organization shows as.
+    author_association: "NONE",
+    performed_via_github_app: author === APP.login ? { id: APP.id } : null,
+    created_at: createdAt,
+    updated_at: updatedAt,
+    reactions: { total_count: reactions.length },
+  };
+}
+
+export function reactionView({ id, content, author, createdAt }: IssueComment["reactions"][number]): object {
+  return { id, content, user: userView(author), created_at: createdAt };
+}
+
+export function runView(repository: RepositoryState, run: CheckRun): object {
+  const pulls = repository.pulls.filter((pull) => !pull.fork && pull.state === "open" && pull.head === run.head);
+  return {
+    id: run.id,
+    name: run.name,
+    head_sha: run.head,
+    external_id: run.externalId,
+    status: run.status,
+    conclusion: run.conclusion,
+    completed_at: run.completedAt,
+    app: { id: APP.id },
+    output: { title: run.title, summary: run.summary, annotations_count: run.annotations.length },
+    pull_requests: pulls.map(({ number }) => ({ number, base: { repo: { id: repository.id } } })),
+  };
+}

@@ -1,0 +1,120 @@
+import { type CommentError, HINT_HELP } from "../engine/hints/comment.js";
+import type { ObjectId } from "../engine/objects/store.js";
+import type { Report } from "../engine/report.js";
+import { clipToBytes } from "../report/bytes.js";
+import { commandBlock, nameSpan, sentence } from "../report/markdown-sections.js";
+import { codeBlock, codeSpan } from "../report/markdown-text.js";
+import type { AccessLevel } from "./permissions.js";
+import type { Pull } from "./pulls.js";
+import { formatRecord, type ReplyRecord } from "./reply-record.js";
+
+// A comment holds 65,536 characters. These bounds leave room for the record, which is never cut.
+const TEXT_BYTES = 20_000;
+const LIST_BYTES = 6_000;
+const MISTAKES_SHOWN = 10;
+const LINE_BYTES = 300;
+const RECORD_BYTES = 44_000;
+
+/** Why the fix cannot be pushed, in plain text. The check and the reply use the same words. */
+export const OBSTACLES = {
+  fork: "the branch is in a fork, where the app cannot push",
+  permission: 'the app lacks the "Contents: write" permission here, which whoever installed it can opt in to',
+  protected: "the branch is protected",
+  workflow: 'the fix changes a file in .github/workflows, which needs the "Workflows: write" permission',
+  conflict: "the corrected merge still has a conflict, which a person must resolve",
+  refused: "GitHub refused the push",
+  queue: "the pull request is in the merge queue, and has to leave it first",
+} as const;
+
+export type Obstacle = keyof typeof OBSTACLES;
+
+export type FixOutcome =
+  | { kind: "pushed" | "already-pushed"; commit: ObjectId }
+  | { kind: "nothing-to-fix" | "no-preview" }
+  | { kind: "changed"; what: "head" | "base" | "hints" | "check" }
+  | { kind: "blocked"; obstacle: Obstacle; report: Report; detail?: string };
+
+const CHANGES = {
+  head: "The branch has changed since the check that you saw",
+  base: "The base branch has moved since the check that you saw",
+  hints: "The hints or the settings have changed since the check that you saw",
+  check: "No check had shown this fix yet",
+} as const;
+
+export function fixText(outcome: FixOutcome, pull: Pull): string {
+  const branch = nameSpan(pull.headBranch);
+  switch (outcome.kind) {
+    case "pushed":
+    case "already-pushed":
+      return `Pushed the fix to ${branch} as ${outcome.commit}. Pull it before you push again.`;
+    case "nothing-to-fix":
+      return "Nothing was pushed: there is no fix to apply. Where the check lists choices, give a hint first.";
+    case "no-preview":
+      return "Nothing was pushed: the merge could not be previewed. The check names the cause.";
+    case "changed":
+      return `${CHANGES[outcome.what]}, so nothing was pushed. Read the new check, then apply the fix again.`;
+    case "blocked": {
+      const { obstacle, detail, report } = outcome;
+      const next = obstacle === "conflict" ? "resolve the conflict, commit and push" : "push";
+      return [
+        `Nothing was pushed: ${sentence(OBSTACLES[obstacle])}.`,
+        ...(detail ? ["GitHub said:", codeBlock(detail)] : []),
+        `In a checkout of ${branch}, fetch this repository (here \`origin\`), run this, and ${next}:`,
+        commandBlock(report, `origin/${pull.baseBranch}`),
+      ].join("\n\n");
+    }
+  }
+}
+
+export function refusalText(login: string, needed: AccessLevel): string {
+  return `Nothing was done: this needs ${needed} access to the repository, and ${codeSpan(login)} does not have it.`;
+}
+
+export const CLOSED_TEXT = "Nothing was done: this pull request is closed.";
+export const HELP_TEXT = HINT_HELP;
+
+export function mistakesText(mistakes: readonly CommentError[]): string {
+  const items = mistakes
+    .slice(0, MISTAKES_SHOWN)
+    .map(({ line, problem }) => `- ${codeSpan(clipToBytes(line, LINE_BYTES))}: ${sentence(problem)}`);
+  if (mistakes.length > items.length) items.push(`- and ${mistakes.length - items.length} more`);
+  const lead = mistakes.length === 1 ? "This line was not used" : "These lines were not used";
+  return `${lead}:\n\n${items.join("\n")}\n\nEdit your comment to put it right. \`/rename-hint help\` lists the forms.`;
+}
+
+function hintList(hints: readonly string[]): string {
+  let bytes = 0;
+  const shown = hints.filter((hint) => {
+    bytes += Buffer.byteLength(hint) + 1;
+    return bytes <= LIST_BYTES;
+  });
+  const rest = hints.length - shown.length;
+  return codeBlock(shown.join("\n")) + (rest > 0 ? `\n\nAnd ${rest} more.` : "");
+}
+
+export function acceptedText(hints: readonly string[]): string {
+  if (hints.length === 0) return "There was no suggestion to accept.";
+  return `Accepted these hints. This reply is their record, so they last only as long as it does.\n\n${hintList(hints)}`;
+}
+
+export function listText(standing: readonly string[], given: readonly string[]): string {
+  const parts = [
+    standing.length > 0 && `Standing hints, from the settings:\n\n${hintList(standing)}`,
+    given.length > 0 && `Hints from comments; a later one on the same path wins:\n\n${hintList(given)}`,
+  ];
+  return parts.filter(Boolean).join("\n\n") || "No hints are in force.";
+}
+
+export const canRecord = (accepted: string[][]): boolean =>
+  formatRecord({ to: "", outcome: "done", accepted }).length <= RECORD_BYTES;
+
+export function replyBody(sections: readonly string[], record: Omit<ReplyRecord, "v">): string {
+  let bytes = 0;
+  // Whole sections only: one that was cut could leave a code block open over the record.
+  const shown = sections.filter((section) => {
+    bytes += Buffer.byteLength(section);
+    return bytes <= TEXT_BYTES;
+  });
+  if (shown.length < sections.length) shown.push("The rest of this answer is too long for a comment.");
+  return [...shown, formatRecord(record)].join("\n\n");
+}
