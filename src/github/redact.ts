@@ -1,6 +1,13 @@
-/** Installation and user tokens, signed JWTs, an Authorization value, and a password in a URL. */
-const CREDENTIAL =
-  /\bgh[a-z]_[\w.-]{16,}|\beyJ[\w-]+\.[\w-]+\.[\w-]+|(?<=\b(?:basic|bearer) )[\w+/=.-]{24,}|(?<=:\/\/[^\s/:@"\\]{0,100}:)[^\s/@"\\]+(?=@)/gi;
+// No word boundaries: in a line of JSON, a credential may follow the "n" of an escaped line end.
+const CREDENTIALS = [
+  /gh[opsur]_[\w.-]{30,}/,
+  // A signed JWT.
+  /eyJ[\w-]+\.[\w-]+\.[\w-]+/,
+  /(?<=(?:[Bb]asic|[Bb]earer) )[\w+/=.-]{24,}/,
+  // A password in a URL.
+  /(?<=:\/\/[^\s/:@"\\]{0,100}:)[^\s/@"\\]+(?=@)/,
+];
+const CREDENTIAL = new RegExp(CREDENTIALS.map(({ source }) => source).join("|"), "g");
 
 /** For any text that leaves the process: a log line, a check, a reply or a failed job's reason. */
 export function redact(text: string): string {

@@ -1,0 +1,157 @@
+// `npm run bench:scale`: the app under load, with real Redis, a receiver and two workers, all on this machine.
+import { availableParallelism, cpus, loadavg } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
+import { readRefs, writeCommits } from "../dist/src/demo/stand-in/git-commands.js";
+import { Deployment } from "../test/support/deployment.mjs";
+
+const FILES = 5_000;
+const PULLS = 200;
+const BURST = { deliveries: 1_000, perSecond: 100 };
+const WARM_PUSHES = 100;
+const PATIENCE_MS = 600_000;
+
+const pathOf = (file) => `src/module-${file % 100}/file-${file}.txt`;
+const textOf = (file, version) => `file ${file}, version ${version}\n${`a line of file ${file}\n`.repeat(30)}`;
+const edit = (file, version) => ({ [pathOf(file)]: textOf(file, version) });
+const range = (length) => Array.from({ length }, (_, index) => index);
+const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
+const isWrite = ({ route }) => !route.startsWith("GET") && !route.endsWith("access_tokens");
+
+const rows = [];
+function report(measure, value, limit = null) {
+  const met = limit === null ? "" : value <= limit ? "yes" : "NO";
+  rows.push({ measure, value: Math.round(value * 10) / 10, "at most": limit ?? "", met });
+}
+
+async function until(condition) {
+  const giveUpAt = Date.now() + PATIENCE_MS;
+  while (!condition()) {
+    if (Date.now() > giveUpAt) throw new Error("the app did not answer");
+    await sleep(2);
+  }
+}
+
+/** Each pull request edits a file of its own, and the base has moved since they branched. */
+async function buildRepository(github) {
+  const installation = github.addInstallation("bench");
+  // The burst alone is most of an hour's budget.
+  installation.callsLeft = 1_000_000;
+  const repository = await github.addRepository(installation, "busy");
+  github.webhooks.held = [];
+  await repository.commit("main", Object.assign({}, ...range(FILES).map((file) => edit(file, 0))));
+  const start = repository.tip("main");
+  const branch = (pull) => ({ ref: `refs/heads/pull-${pull}`, parents: [start], changes: edit(pull, 1), message: "Edit" });
+  await writeCommits(repository.directory, range(PULLS).map(branch));
+  await repository.commit("main", edit(FILES - 1, 1));
+  for (const pull of range(PULLS)) await repository.openPull(`pull-${pull}`);
+  github.webhooks.held = null;
+  return repository;
+}
+
+/** The commits of all the burst's pushes, made beforehand so that making them does not slow the sender. */
+async function preparePushes({ directory, pulls }) {
+  const heads = [];
+  for (const round of range(BURST.deliveries / PULLS)) {
+    const commits = pulls.map((pull, index) => ({
+      ref: `refs/heads/${pull.branch}`,
+      parents: [heads.at(-PULLS + index) ?? pull.head],
+      changes: edit(index, round + 2),
+      message: "Edit again",
+    }));
+    await writeCommits(directory, commits);
+    const refs = await readRefs(directory);
+    heads.push(...commits.map(({ ref }) => refs.get(ref)));
+  }
+  return heads;
+}
+
+async function burst(deployment, repository) {
+  const { webhooks } = deployment.github;
+  const heads = await preparePushes(repository);
+  const [first, start] = [webhooks.attempts.length, performance.now()];
+  const sent = [];
+  for (const [index, head] of heads.entries()) {
+    await sleep(Math.max(0, start + (index * 1000) / BURST.perSecond - performance.now()));
+    const pull = Object.assign(repository.pulls[index % PULLS], { head });
+    sent.push(repository.announcePull("synchronize", pull));
+  }
+  await Promise.all(sent);
+  const sending = performance.now() - start;
+  const runsMeanwhile = repository.runs.length;
+  await deployment.settled(PATIENCE_MS);
+
+  const attempts = webhooks.attempts.slice(first);
+  const times = attempts.map(({ milliseconds }) => milliseconds);
+  const green = new Set(repository.runs.filter(({ conclusion }) => conclusion === "success").map(({ head }) => head));
+  report("burst: deliveries a second", (attempts.length / sending) * 1000);
+  report("burst: deliveries refused", attempts.filter(({ status }) => status !== 200).length, 0);
+  report("burst: acknowledgement p50, ms", percentile(times, 0.5));
+  report("burst: acknowledgement p99, ms", percentile(times, 0.99), 100);
+  report("burst: checks written while it lasted", runsMeanwhile);
+  report("burst: until the queue is empty, s", (performance.now() - start) / 1000);
+  report("burst: pull requests with no check on their newest head", repository.pulls.filter(({ head }) => !green.has(head)).length, 0);
+
+  webhooks.held = [];
+  await repository.notice("writer");
+  webhooks.held = null;
+}
+
+/** Milliseconds from a push's deliveries, `push` and `pull_request`, to its check. */
+async function timePush({ webhooks }, repository, index, version) {
+  const pull = repository.pulls[index];
+  const held = [];
+  webhooks.held = held;
+  await repository.commit(pull, edit(index, version));
+  webhooks.held = null;
+  const start = performance.now();
+  await Promise.all(held.map((delivery) => webhooks.deliver(delivery)));
+  await until(() => repository.runs.at(-1).head === pull.head);
+  return performance.now() - start;
+}
+
+async function warmPushes(deployment, repository) {
+  const { github } = deployment;
+  const [times, first] = [[], github.calls.length];
+  for (const index of range(WARM_PUSHES)) times.push(await timePush(github, repository, index, "warm"));
+  await deployment.settled();
+  report("ordinary push: delivery to check p50, ms", percentile(times, 0.5));
+  report("ordinary push: delivery to check p95, ms", percentile(times, 0.95), 1_000);
+  report("ordinary push: API calls", (github.calls.length - first) / WARM_PUSHES, 6);
+}
+
+async function basePush(deployment, repository) {
+  const { github } = deployment;
+  const [first, start] = [github.calls.length, performance.now()];
+  await repository.commit("main", edit(FILES - 2, 1));
+  await deployment.settled(PATIENCE_MS);
+  const calls = github.calls.slice(first);
+  report("base push: until done, s", (performance.now() - start) / 1000, 30);
+  report("base push: API calls", calls.length, 15);
+  report("base push: writes", calls.filter(isWrite).length, 0);
+}
+
+async function duringBasePush(deployment, repository) {
+  const { github } = deployment;
+  const first = github.calls.length;
+  await repository.commit("main", edit(FILES - 3, 1));
+  await until(() => github.calls.slice(first).some(({ route }) => route.endsWith("/pulls")));
+  const start = performance.now();
+  const comment = await repository.comment(repository.pulls[1], "/rename-hint clear");
+  await until(() => comment.reactions.length > 0);
+  report("during a base push: hint to reaction, ms", performance.now() - start);
+  report("during a base push: delivery to check, ms", await timePush(github, repository, 0, "during"));
+  await deployment.settled(PATIENCE_MS);
+}
+
+const load = loadavg()[0];
+const deployment = await Deployment.start({ redis: true, workers: 2 });
+try {
+  const repository = await buildRepository(deployment.github);
+  for (const scenario of [burst, warmPushes, basePush, duringBasePush]) await scenario(deployment, repository);
+  report("warnings and errors logged", deployment.logs.filter(({ level }) => level !== "info").length, 0);
+} finally {
+  await deployment.close();
+}
+console.log(`${availableParallelism()} cores of ${cpus()[0].model}, load ${load.toFixed(1)} before; Node ${process.version}`);
+console.table(rows);
+process.exitCode = rows.some(({ met }) => met === "NO") ? 1 : 0;
