@@ -37,13 +37,17 @@ try {
   console.log(`${check.conclusion}: ${check.title}\n\n${check.summary}\n`);
   for (const { path, start_line } of check.annotations) console.log(`Annotation at ${path}:${start_line}`);
   const seconds = ((performance.now() - start) / 1000).toFixed(1);
-  console.log(`From an empty cache: ${seconds} s, ${github.calls.length - calls} API calls, ${gitRequests} git requests.`);
+  console.log(
+    `From an empty cache: ${seconds} s, ${github.calls.length - calls} API calls, ${gitRequests} git requests.`,
+  );
 
   if (check.actions.length > 0) {
     await repository.press(check);
     await deployment.settled();
     const fixed = await mergedTree(directory, base, pull.head);
-    console.log(`\nAfter the fix: ${repository.check(pull).conclusion}. Git's merge differs from the committed one in:`);
+    console.log(
+      `\nAfter the fix: ${repository.check(pull).conclusion}. Git's merge differs from the committed one in:`,
+    );
     console.log(await git(directory, "diff", "--name-status", committedTree, fixed));
   }
 } finally {

@@ -1,4 +1,6 @@
 // `npm run bench:scale`: the app under load, with real Redis, a receiver and two workers, all on this machine.
+import { fork } from "node:child_process";
+import { once } from "node:events";
 import { availableParallelism, cpus, loadavg } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { readRefs, writeCommits } from "../dist/src/demo/stand-in/git-commands.js";
@@ -7,6 +9,8 @@ import { Deployment } from "../test/support/deployment.mjs";
 const FILES = 5_000;
 const PULLS = 200;
 const BURST = { deliveries: 1_000, perSecond: 100 };
+/** Brings a delivery to the size of a real `pull_request` payload, about 25 KB. */
+const PADDING = { padding: Array.from({ length: 400 }, (_, index) => ({ index, url: "x".repeat(40) })) };
 const WARM_PUSHES = 100;
 const PATIENCE_MS = 600_000;
 
@@ -40,7 +44,12 @@ async function buildRepository(github) {
   github.webhooks.held = [];
   await repository.commit("main", Object.assign({}, ...range(FILES).map((file) => edit(file, 0))));
   const start = repository.tip("main");
-  const branch = (pull) => ({ ref: `refs/heads/pull-${pull}`, parents: [start], changes: edit(pull, 1), message: "Edit" });
+  const branch = (pull) => ({
+    ref: `refs/heads/pull-${pull}`,
+    parents: [start],
+    changes: edit(pull, 1),
+    message: "Edit",
+  });
   await writeCommits(repository.directory, range(PULLS).map(branch));
   await repository.commit("main", edit(FILES - 1, 1));
   for (const pull of range(PULLS)) await repository.openPull(`pull-${pull}`);
@@ -66,30 +75,45 @@ async function preparePushes({ directory, pulls }) {
 }
 
 async function burst(deployment, repository) {
-  const { webhooks } = deployment.github;
+  const { github } = deployment;
+  const { webhooks } = github;
   const heads = await preparePushes(repository);
-  const [first, start] = [webhooks.attempts.length, performance.now()];
-  const sent = [];
-  for (const [index, head] of heads.entries()) {
-    await sleep(Math.max(0, start + (index * 1000) / BURST.perSecond - performance.now()));
-    const pull = Object.assign(repository.pulls[index % PULLS], { head });
-    sent.push(repository.announcePull("synchronize", pull));
-  }
-  await Promise.all(sent);
-  const sending = performance.now() - start;
+  const pullOf = (index) => repository.pulls[index % PULLS];
+  const deliveries = [];
+  webhooks.held = deliveries;
+  for (const index of heads.keys()) await repository.announcePull("synchronize", pullOf(index), PADDING);
+  webhooks.held = null;
+
+  const [startAt, intervalMs] = [Date.now() + 3_000, 1000 / BURST.perSecond];
+  let pushed = 0;
+  const pushWhatIsDue = () => {
+    for (; pushed < heads.length && startAt + pushed * intervalMs <= Date.now(); pushed++)
+      pullOf(pushed).head = heads[pushed];
+  };
+  github.interceptors.push((_call, proceed) => {
+    pushWhatIsDue();
+    return proceed();
+  });
+  const sender = fork(new URL("./scale-sender.mjs", import.meta.url));
+  sender.send({ url: webhooks.url, secret: webhooks.secret, deliveries, startAt, intervalMs });
+  const [{ results: attempts, endedAt }] = await once(sender, "message");
   const runsMeanwhile = repository.runs.length;
+  pushWhatIsDue();
   await deployment.settled(PATIENCE_MS);
 
-  const attempts = webhooks.attempts.slice(first);
   const times = attempts.map(({ milliseconds }) => milliseconds);
   const green = new Set(repository.runs.filter(({ conclusion }) => conclusion === "success").map(({ head }) => head));
-  report("burst: deliveries a second", (attempts.length / sending) * 1000);
+  report("burst: deliveries a second", (attempts.length / (endedAt - startAt)) * 1000);
   report("burst: deliveries refused", attempts.filter(({ status }) => status !== 200).length, 0);
   report("burst: acknowledgement p50, ms", percentile(times, 0.5));
   report("burst: acknowledgement p99, ms", percentile(times, 0.99), 100);
   report("burst: checks written while it lasted", runsMeanwhile);
-  report("burst: until the queue is empty, s", (performance.now() - start) / 1000);
-  report("burst: pull requests with no check on their newest head", repository.pulls.filter(({ head }) => !green.has(head)).length, 0);
+  report("burst: until the queue is empty, s", (Date.now() - startAt) / 1000);
+  report(
+    "burst: pull requests with no check on their newest head",
+    repository.pulls.filter(({ head }) => !green.has(head)).length,
+    0,
+  );
 
   webhooks.held = [];
   await repository.notice("writer");
@@ -152,6 +176,8 @@ try {
 } finally {
   await deployment.close();
 }
-console.log(`${availableParallelism()} cores of ${cpus()[0].model}, load ${load.toFixed(1)} before; Node ${process.version}`);
+console.log(
+  `${availableParallelism()} cores of ${cpus()[0].model}, load ${load.toFixed(1)} before; Node ${process.version}`,
+);
 console.table(rows);
 process.exitCode = rows.some(({ met }) => met === "NO") ? 1 : 0;

@@ -24,7 +24,9 @@ export class Deployment {
       if (redis) deployment.redis = await new RedisServer(deployment.directory).start();
       await prepare(deployment);
       await deployment.startServer();
-      deployment.workers = await Promise.all(Array.from({ length: redis ? workers : 0 }, () => deployment.startWorker()));
+      deployment.workers = await Promise.all(
+        Array.from({ length: redis ? workers : 0 }, () => deployment.startWorker()),
+      );
       await deployment.settled();
       return deployment;
     } catch (error) {
