@@ -1,4 +1,4 @@
-const WEBHOOK_PATH = "/api/github/webhooks";
+import { WEBHOOK_PATH } from "../github/webhook-path.js";
 
 export interface GitHubAddresses {
   api: string;
