@@ -17,7 +17,8 @@ export function run(program, args) {
 export function prepareCheckout() {
   if (!packagesAreCurrent()) {
     console.error("Installing the packages in package-lock.json.");
-    npm("ci", "--include=dev", "--ignore-scripts");
+    // During `npm install --global`, npm hands that flag down to this script.
+    npm("ci", "--include=dev", "--ignore-scripts", "--global=false", "--dry-run=false");
   }
   npm("run", "--silent", "build");
 }
