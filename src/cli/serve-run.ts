@@ -37,7 +37,8 @@ async function openBackend(config: Config, log: Logger): Promise<Backend> {
 function stopSignal(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
     const stop = (signal: NodeJS.Signals): void => {
-      process.off("SIGTERM", stop).off("SIGINT", stop);
+      // Not at once: signal-exit, which proper-lockfile loads, kills the process if it finds no other listener.
+      setImmediate(() => process.off("SIGTERM", stop).off("SIGINT", stop));
       resolve(signal);
     };
     process.on("SIGTERM", stop).on("SIGINT", stop);
