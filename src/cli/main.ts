@@ -1,8 +1,11 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
+import { terminalText } from "../report/terminal-text.js";
+import { addCheckCommand } from "./check.js";
 import { addDemoCommand } from "./demo.js";
 import { EXIT } from "./exit-status.js";
 import { addMergeCommand } from "./merge.js";
+import { addScanCommand } from "./scan.js";
 import { addServeCommand } from "./serve.js";
 import { addSetupCommand } from "./setup.js";
 import { addWorkerCommand } from "./worker.js";
@@ -12,6 +15,8 @@ const program = new Command("merge-preview")
   .exitOverride();
 
 // Each command's module only declares its flags, and imports its work when it runs: `check` must start fast.
+addCheckCommand(program);
+addScanCommand(program);
 addMergeCommand(program);
 addServeCommand(program);
 addWorkerCommand(program);
@@ -24,7 +29,8 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? EXIT.fine : EXIT.couldNotRun;
   } else {
-    process.stderr.write(`merge-preview: ${error instanceof Error ? error.message : error}\n`);
+    const lines = (error instanceof Error ? error.message : String(error)).split("\n");
+    process.stderr.write(`merge-preview: ${lines.map(terminalText).join("\n")}\n`);
     process.exitCode = EXIT.couldNotRun;
   }
 }

@@ -1,4 +1,4 @@
-export type PreviewErrorCode = "missing-object" | "corrupt-object" | "unrelated-histories" | "limit";
+export type PreviewErrorCode = "missing-object" | "corrupt-object" | "unrelated-histories" | "not-a-merge" | "limit";
 
 /** The preview could not be made. The message names the cause and is meant for the person who asked. */
 export class PreviewError extends Error {

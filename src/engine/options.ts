@@ -25,6 +25,8 @@ export interface PreviewOptions {
   limits?: Partial<Limits>;
 }
 
+export type ReplayOptions = Pick<PreviewOptions, "directoryRenames" | "ignore" | "rules" | "limits">;
+
 /** An index entry of a conflicted path. Stage 1 is the ancestor, 2 the first parent and 3 the second. */
 export interface StageEntry {
   path: Path;

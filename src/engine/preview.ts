@@ -1,34 +1,58 @@
-import { mergeCommits, workspaceFor } from "./merge/merge-commits.js";
+import { isDefined } from "./collections.js";
+import { PreviewError } from "./errors.js";
+import { analyse } from "./findings/analysis.js";
+import { composeReport } from "./findings/compose.js";
+import { workspaceFor } from "./merge/merge-commits.js";
+import { shortId } from "./objects/commit.js";
 import { Repository } from "./objects/repository.js";
-import type { ObjectStore } from "./objects/store.js";
-import type { Preview, PreviewOptions, StageEntry } from "./options.js";
+import type { ObjectId, ObjectStore } from "./objects/store.js";
+import type { Preview, PreviewOptions, ReplayOptions, StageEntry } from "./options.js";
+import { replayOwnMerges } from "./replay/own-merges.js";
+import { findTrace } from "./replay/still-wrong.js";
+import type { Report } from "./report.js";
 
-export async function previewMerge(store: ObjectStore, options: PreviewOptions): Promise<Preview> {
-  const workspace = workspaceFor(new Repository(store), options);
-  const merge = await mergeCommits(workspace, options);
-  const { clean, tree, conflictedPaths, conflicts, combined } = merge.result;
-  const stages = [...merge.result.stages].flatMap(([path, versions]) =>
-    versions.flatMap((version, index) =>
-      version ? [{ path, stage: index + 1, mode: version.mode, id: version.id } as StageEntry] : [],
-    ),
-  );
-  return {
-    report: {
-      schema: 1,
-      base: options.base,
-      head: options.head,
-      ancestors: merge.fork.bases,
-      directoryRenames: merge.options.directoryRenames,
-      merge: { clean, tree, conflictedPaths, conflicts },
-      findings: [],
-      groups: [],
-      corrected: null,
-      hints: [],
-      fix: null,
-      boundsReached: [],
-    },
-    objects: workspace.madeFor([tree, ...stages.map(({ id }) => id)]),
-    stages,
-    contentMerges: combined,
-  };
+/** Previews merges of one repository, and keeps what it has read for the next. */
+export class Previewer {
+  readonly #repository: Repository;
+
+  constructor(store: ObjectStore) {
+    this.#repository = new Repository(store);
+  }
+
+  async preview(options: PreviewOptions): Promise<Preview> {
+    const workspace = workspaceFor(this.#repository, options);
+    const analysis = await analyse(workspace, options);
+    const { report, result } = await composeReport(analysis, await replayOwnMerges(analysis, options), options);
+    const stages = [...result.stages].flatMap(([path, versions]) =>
+      versions.flatMap((version, index) =>
+        version ? [{ path, stage: index + 1, mode: version.mode, id: version.id } as StageEntry] : [],
+      ),
+    );
+    const roots = [report.merge.tree, result.tree, report.fix?.tree, ...stages.map(({ id }) => id)].filter(isDefined);
+    return { report, objects: workspace.madeFor(roots), stages, contentMerges: result.combined };
+  }
+
+  /** Merges a past merge commit's two parents again, and says of each finding whether it was committed that way. */
+  async replay(commit: ObjectId, options: ReplayOptions = {}): Promise<Report> {
+    const [{ parents, tree }] = await this.#repository.loadCommits([commit]);
+    if (parents.length !== 2) {
+      throw new PreviewError(
+        "not-a-merge",
+        `${shortId(commit)} has ${parents.length} parent${parents.length === 1 ? "" : "s"}, not two`,
+      );
+    }
+    const request = { ...options, base: parents[0], head: parents[1], allowUnrelatedHistories: true };
+    const analysis = await analyse(workspaceFor(this.#repository, request), request);
+    const { report, standing } = await composeReport(analysis, [], request);
+    for (const [index, { draft }] of standing.entries()) {
+      report.findings[index].outcome =
+        (await findTrace(analysis.merge, draft, tree)) === undefined ? "corrected" : "committed";
+    }
+    return { ...report, commit };
+  }
+}
+
+/** Predicts git's merge of two commits, checks its guesses, and applies the hints. It writes nothing to the store. */
+export function previewMerge(store: ObjectStore, options: PreviewOptions): Promise<Preview> {
+  return new Previewer(store).preview(options);
 }

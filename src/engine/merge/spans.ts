@@ -25,20 +25,8 @@ export class SpanScorer {
 
   constructor(readonly countsLastSpan: boolean) {}
 
-  async read(workspace: Workspace, ids: Iterable<ObjectId>): Promise<Map<ObjectId, Spans>> {
-    const found = new Map<ObjectId, Spans>();
-    const unread: ObjectId[] = [];
-    for (const id of ids) {
-      const cached = this.#cache.get(id);
-      if (cached) found.set(id, cached);
-      else unread.push(id);
-    }
-    await workspace.eachBlob(unread, (id, data) => {
-      const spans = this.#cut(data);
-      found.set(id, spans);
-      this.#cache.set(id, spans);
-    });
-    return found;
+  read(workspace: Workspace, ids: Iterable<ObjectId>): Promise<Map<ObjectId, Spans>> {
+    return workspace.deriveFromBlobs(ids, this.#cache, (data) => this.#cut(data));
   }
 
   score(a: Spans, b: Spans): number {

@@ -67,3 +67,14 @@ export function parentsOf(path: Path): Path[] {
   for (let parent = parentOf(path); parent !== ""; parent = parentOf(parent)) parents.push(parent);
   return parents;
 }
+
+/** The directory that would make `path` equal to `relative` beneath it, if there is one. */
+export function directoryAbove(path: Path, relative: Path): Path | undefined {
+  if (relative === "") return path;
+  if (path === relative) return "";
+  const cut = path.length - relative.length - 1;
+  return path[cut] === "/" && path.endsWith(relative) ? path.slice(0, cut) : undefined;
+}
+
+/** A directory as people read it, such as "src/" or "./". */
+export const showDirectory = (path: Path): string => `${path || "."}/`;

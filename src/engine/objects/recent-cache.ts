@@ -17,6 +17,14 @@ export class RecentCache<Key, Value> {
     return old;
   }
 
+  async remember(key: Key, compute: () => Promise<Value>): Promise<Value> {
+    const known = this.get(key);
+    if (known !== undefined) return known;
+    const value = await compute();
+    this.set(key, value);
+    return value;
+  }
+
   set(key: Key, value: Value): void {
     const weight = this.weigh(value);
     if (weight > this.capacity) return;

@@ -2,6 +2,7 @@ import { PreviewError } from "../errors.js";
 import type { GitRules } from "../git-rules.js";
 import type { Limits } from "../limits.js";
 import { type HashAlgorithm, hashObject } from "./hash.js";
+import type { RecentCache } from "./recent-cache.js";
 import type { Repository } from "./repository.js";
 import type { GitObject, ObjectId, ObjectType } from "./store.js";
 import { encodeTree, parseTree, type TreeEntry } from "./tree.js";
@@ -71,6 +72,27 @@ export class Workspace {
       if (!this.#made.has(id)) blobs.set(id, data);
       visit(id, data);
     });
+  }
+
+  /** Something computed from each blob, read only if `cache` lacks it. */
+  async deriveFromBlobs<Value>(
+    ids: Iterable<ObjectId>,
+    cache: RecentCache<ObjectId, Value>,
+    derive: (data: Buffer) => Value,
+  ): Promise<Map<ObjectId, Value>> {
+    const found = new Map<ObjectId, Value>();
+    const unread: ObjectId[] = [];
+    for (const id of ids) {
+      const cached = cache.get(id);
+      if (cached) found.set(id, cached);
+      else unread.push(id);
+    }
+    await this.eachBlob(unread, (id, data) => {
+      const value = derive(data);
+      found.set(id, value);
+      cache.set(id, value);
+    });
+    return found;
   }
 
   async readBlobs(ids: readonly ObjectId[]): Promise<Buffer[]> {

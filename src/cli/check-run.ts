@@ -1,0 +1,36 @@
+import { parseHint } from "../engine/hints/grammar.js";
+import { previewMerge } from "../engine/preview.js";
+import { installedRules } from "../git/installed-rules.js";
+import { openLocalRepository } from "../git/local-repository.js";
+import type { CheckFlags } from "./check.js";
+import { EXIT } from "./exit-status.js";
+import { hintTexts } from "./flags.js";
+import { print, rendererFor } from "./output.js";
+
+/** Resolves to the exit status. */
+export async function runCheck(baseName: string, headName: string, flags: CheckFlags): Promise<number> {
+  const hints = hintTexts(flags).map(parseHint);
+  const [repository, rules, render] = await Promise.all([
+    openLocalRepository(flags.repo),
+    installedRules(),
+    rendererFor(flags.format),
+  ]);
+  try {
+    const { report, objects } = await previewMerge(repository.store, {
+      base: await repository.resolveCommit(baseName),
+      head: await repository.resolveCommit(headName),
+      hints,
+      directoryRenames: flags.directoryRenames,
+      allowUnrelatedHistories: flags.allowUnrelatedHistories,
+      labels: { base: baseName, head: headName },
+      rules,
+    });
+    const invalid = report.hints.find(({ status }) => status === "invalid");
+    if (invalid) throw new Error(`the hint "${invalid.hint}" does not fit this merge: ${invalid.problem}`);
+    if (flags.write) await repository.write(objects);
+    await print(render(report, { baseName, headName }));
+    return !report.merge.clean || report.findings.some(({ level }) => level === "failure") ? EXIT.trouble : EXIT.fine;
+  } finally {
+    await repository.close();
+  }
+}

@@ -1,0 +1,44 @@
+import { type Command, Option } from "commander";
+import type { DirectoryRenames } from "../engine/report.js";
+
+export type Format = "text" | "json" | "markdown" | "github";
+
+export interface ReportFlags {
+  repo: string;
+  format: Format;
+  directoryRenames: DirectoryRenames;
+}
+
+export interface HintFlags {
+  hint?: string[];
+  accept?: boolean;
+  allowUnrelatedHistories?: boolean;
+}
+
+export function withReportFlags(command: Command): Command {
+  return command
+    .option("--repo <dir>", "the repository, bare or not", ".")
+    .addOption(
+      new Option("--format <format>", "how to print the report")
+        .choices(["text", "json", "markdown", "github"])
+        .default("text"),
+    )
+    .addOption(
+      new Option("--directory-renames <mode>", "git's merge.directoryRenames; GitHub's test merges use false")
+        .choices(["false", "conflict", "true"])
+        .default("false"),
+    );
+}
+
+export function withHintFlags(command: Command): Command {
+  return command
+    .option("--hint <hint>", "say where a file went, as in 'OLD -> NEW'; repeatable", (hint, hints: string[] = []) => [
+      ...hints,
+      hint,
+    ])
+    .option("--accept", "take every suggestion")
+    .option("--allow-unrelated-histories", "merge histories that share no commit");
+}
+
+/** `accept` comes first, so that a hint on the same path wins. */
+export const hintTexts = ({ accept, hint = [] }: HintFlags): string[] => [...(accept ? ["accept"] : []), ...hint];

@@ -1,0 +1,99 @@
+import { buffer } from "node:stream/consumers";
+import { PreviewError } from "../engine/errors.js";
+import { shortId } from "../engine/objects/commit.js";
+import { Previewer } from "../engine/preview.js";
+import type { Report } from "../engine/report.js";
+import { installedRules } from "../git/installed-rules.js";
+import { openLocalRepository } from "../git/local-repository.js";
+import { runGit } from "../git/run-git.js";
+import { ScanTally } from "../report/scan-summary.js";
+import { terminalText } from "../report/terminal-text.js";
+import { decodeText } from "../settings/decode-text.js";
+import { EXIT } from "./exit-status.js";
+import { jsonLine, print, rendererFor } from "./output.js";
+import type { ScanFlags } from "./scan.js";
+
+/** While one merge waits for git, another can use the processor. */
+const MERGES_AT_ONCE = 4;
+const REDRAW_MS = 100;
+
+async function listMerges(range: string, { repo, stdin }: ScanFlags): Promise<string[]> {
+  const listing = stdin
+    ? decodeText(await buffer(process.stdin))
+    : (await runGit(["rev-list", "--merges", "--end-of-options", range, "--"], { directory: repo })).toString();
+  // The first word, so that the output of `git log --oneline` will do.
+  return listing.split("\n").flatMap((line) => /\S+/.exec(line)?.[0] ?? []);
+}
+
+/** A counter on standard error, if a person is watching it. */
+function progressLine(total: number): { show(done: number): void; clear(): void } {
+  let drawnAt = 0;
+  const draw = (text: string): void => {
+    if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
+  };
+  return {
+    show(done) {
+      if (Date.now() - drawnAt < REDRAW_MS) return;
+      drawnAt = Date.now();
+      draw(`Replaying merges: ${done} of ${total}`);
+    },
+    clear: () => draw(""),
+  };
+}
+
+/** Resolves to the exit status. */
+export async function runScan(range: string, flags: ScanFlags): Promise<number> {
+  const [repository, rules, render] = await Promise.all([
+    openLocalRepository(flags.repo),
+    installedRules(),
+    rendererFor(flags.format),
+  ]);
+  try {
+    const revisions = await listMerges(range, flags);
+    const previewer = new Previewer(repository.store);
+    const replay = async (revision: string): Promise<Report | Error> => {
+      try {
+        return await previewer.replay(await repository.resolveCommit(revision), {
+          directoryRenames: flags.directoryRenames,
+          rules,
+        });
+      } catch (error) {
+        return error instanceof Error ? error : new Error(String(error));
+      }
+    };
+    const tally = new ScanTally();
+    const progress = progressLine(revisions.length);
+    const running = revisions.slice(0, MERGES_AT_ONCE).map(replay);
+    for (const [index, revision] of revisions.entries()) {
+      const outcome = await (running.shift() as Promise<Report | Error>);
+      if (index + MERGES_AT_ONCE < revisions.length) running.push(replay(revisions[index + MERGES_AT_ONCE]));
+      let text = "";
+      if (outcome instanceof Error) {
+        tally.addFailure(revision, outcome.message);
+        const code = outcome instanceof PreviewError ? outcome.code : "error";
+        if (flags.format === "json")
+          text = jsonLine({ schema: 1, commit: revision, error: { code, message: outcome.message } });
+      } else if (tally.add(outcome) || flags.format === "json") {
+        text =
+          render(outcome, { baseName: shortId(outcome.base), headName: shortId(outcome.head) }) +
+          (flags.format === "json" ? "" : "\n");
+      }
+      if (text !== "") progress.clear();
+      if (text !== "" && !(await print(text))) break;
+      progress.show(index + 1);
+    }
+    await Promise.all(running);
+    progress.clear();
+    // Only text shares its stream with the summary: the other formats are read by programs.
+    const summary = `${tally.summary().map(terminalText).join("\n")}\n`;
+    if (flags.format === "text") await print(summary);
+    else process.stderr.write(summary);
+    return tally.replayed === 0 && revisions.length > 0
+      ? EXIT.couldNotRun
+      : tally.hasFailure
+        ? EXIT.trouble
+        : EXIT.fine;
+  } finally {
+    await repository.close();
+  }
+}

@@ -1,0 +1,166 @@
+import { readChanges } from "../merge/changes.js";
+import type { PathNode } from "../merge/path-node.js";
+import { ANCESTOR, opposite, type Parent } from "../merge/sides.js";
+import { visitNodes } from "../merge/tree-walk.js";
+import { isInside, type Path, reroot, showDirectory } from "../objects/path.js";
+import { findCopies, type Split } from "./directory-split.js";
+import { type Draft, keepChoice, MAX_CHOICES, moveChoice, type Subject } from "./draft.js";
+import { type DirectoryMove, mayHaveMoved, traceDirectory } from "./evidence/directory-move.js";
+import { inboxEvidence } from "./evidence/inbox.js";
+import type { Inquiry, Mover } from "./inquiry.js";
+
+/** A second destination with this share of the first one's files makes it a split. */
+const EVEN_SPLIT = 0.8;
+
+/** The files that one parent put into one old directory, directly or in new subdirectories. */
+export interface Arrival {
+  directory: PathNode;
+  direct: boolean;
+  additions: Subject[];
+}
+
+/** Arrivals in directories that `mover` may have moved. In an ordinary merge there are none, and nothing is read. */
+export async function findArrivals({ merge }: Inquiry, mover: Parent): Promise<Arrival[]> {
+  const parent = opposite(mover);
+  const relocated = new Map(
+    merge.plan.relocations.filter((move) => move.parent === parent).map(({ from, to }) => [from, to]),
+  );
+  const subject = ({ path }: { path: Path }): Subject => ({
+    role: "addition",
+    parent,
+    path,
+    picked: relocated.get(path) ?? path,
+  });
+  const directories: PathNode[] = [];
+  visitNodes(merge.walk.root, (node) => {
+    const shared = !node.soleChanger && node.directory(ANCESTOR) !== undefined && node.directory(parent) !== undefined;
+    if (shared && mayHaveMoved(node, mover)) directories.push(node);
+    return shared;
+  });
+
+  const arrivals: Arrival[] = [];
+  for (const directory of directories) {
+    const children = directory.children ?? [];
+    const files = children.filter((node) => node.file(parent) && !node.file(ANCESTOR) && !node.file(mover));
+    if (files.length > 0) arrivals.push({ directory, direct: true, additions: files.map(subject) });
+    const nested: Subject[] = [];
+    for (const node of children) {
+      if (!node.directory(parent) || node.directory(ANCESTOR) || node.directory(mover)) continue;
+      for (const file of (await readChanges(merge.walk, parent, node)).added.all) nested.push(subject(file));
+    }
+    if (nested.length > 0) arrivals.push({ directory, direct: false, additions: nested });
+  }
+  return arrivals;
+}
+
+const changesOnlyCase = ({ from, destinations }: DirectoryMove): boolean =>
+  from.toLowerCase() === destinations[0][0].toLowerCase();
+
+function isFirm(move: DirectoryMove): boolean {
+  const [[, votes]] = move.destinations;
+  const found = move.destinations.reduce((sum, [, count]) => sum + count, 0);
+  const clear = 3 * votes >= 2 * found && 2 * votes >= move.left && votes >= 3 * move.staying.length;
+  return clear && (votes >= 2 || changesOnlyCase(move));
+}
+
+/** The directory's own move; or that of a vanished one above it, if that says the same with more weight, or alone says anything. */
+async function traceUpwards(
+  mover: Mover,
+  { directory, direct }: Arrival,
+): Promise<{ move: DirectoryMove; firm: boolean } | undefined> {
+  const own = await traceDirectory(mover, directory, direct);
+  if (own && isFirm(own)) return { move: own, firm: true };
+  for (let above = directory.parent; above && !above.directory(mover.parent); above = above.parent) {
+    const outer = await traceDirectory(mover, above, false);
+    if (!outer || !isFirm(outer)) continue;
+    if (!own) return { move: outer, firm: false };
+    const agrees = reroot(own.from, outer.from, outer.destinations[0][0]) === own.destinations[0][0];
+    if (agrees) return { move: outer, firm: true };
+  }
+  return own && { move: own, firm: false };
+}
+
+function describeMove(name: string, { from, left, staying }: DirectoryMove, [to, count]: [Path, number]): string {
+  const share =
+    count < left
+      ? `${count} of the ${left} files that left`
+      : count === 1
+        ? "the only file of"
+        : `all ${count} files of`;
+  const stragglers = staying.length > 2 ? `${staying.length} entries` : staying.join(" and ");
+  const files = staying.length > 0 ? `${count} files of` : share;
+  return `${name} moved ${files} ${showDirectory(from)} to ${showDirectory(to)}${stragglers && `, leaving ${stragglers}`}`;
+}
+
+function followDraft(mover: Mover, addition: Subject, move: DirectoryMove, firm: boolean): Draft {
+  const { path, picked } = addition;
+  const choices = move.destinations
+    .slice(0, MAX_CHOICES - 1)
+    .map((destination) =>
+      moveChoice(path, reroot(path, move.from, destination[0]), [describeMove(mover.name, move, destination)]),
+    );
+  if (picked !== null && picked !== path && !choices.some((choice) => choice.path === picked))
+    choices.push(moveChoice(path, picked, []));
+  const [suggestion, ...others] = choices;
+  const git = picked === path ? "Git will leave it where it is." : `Git will move it to ${picked}.`;
+  return {
+    kind: "directory-rename",
+    mover: mover.parent,
+    source: path,
+    picked,
+    subjects: [addition],
+    suggestion,
+    alternatives: [...others, keepChoice(path, [])],
+    weight: !firm ? "thin" : picked === suggestion.path ? "agreed" : "firm",
+    message: `${path} is new in ${mover.otherName}, and ${suggestion.evidence[0]}, so it may belong at ${suggestion.path}. ${git}`,
+    move: { from: move.from, to: move.destinations[0][0] },
+  };
+}
+
+/** Git follows a directory that the evidence says has not moved. */
+function stayDraft(mover: Mover, addition: Subject, inbox: string | undefined): Draft {
+  const { path, picked } = addition;
+  const asks = mover.inquiry.merge.options.directoryRenames === "conflict";
+  const reason = inbox ? "its directory is an inbox that has not moved" : "little shows that its directory has moved";
+  return {
+    kind: "directory-rename",
+    mover: mover.parent,
+    source: path,
+    picked,
+    subjects: [addition],
+    suggestion: keepChoice(path, inbox ? [inbox] : []),
+    alternatives: [moveChoice(path, picked ?? path, [])],
+    weight: !inbox ? "thin" : asks ? "noted" : "firm",
+    message: `${path} is new in ${mover.otherName}. Git will move it to ${picked}, but ${reason}.`,
+  };
+}
+
+function splitOf(mover: Mover, directory: PathNode, move: DirectoryMove): Split | undefined {
+  const even = move.destinations.filter(([, count]) => count >= EVEN_SPLIT * move.destinations[0][1]);
+  if (even.length < 2 || move.from !== directory.path) return undefined;
+  return {
+    directory,
+    successors: even.map((entry) => ({ path: entry[0], evidence: describeMove(mover.name, move, entry) })),
+  };
+}
+
+/** Findings for the files of one arrival, or the split that leaves them without a clear home. */
+export async function judgeArrival(mover: Mover, arrival: Arrival): Promise<Draft[] | Split> {
+  const { directory, additions } = arrival;
+  const [witness] = directory.directory(mover.parent) ? [] : mover.neighbours.exodus(directory).left;
+  const copies = witness && (await findCopies(mover, directory, witness));
+  if (copies) return copies;
+
+  const traced = await traceUpwards(mover, arrival);
+  const inbox =
+    traced &&
+    mover.line &&
+    (await inboxEvidence(mover.inquiry.budget, traced.move.from, mover.line, new Set(traced.move.staying)));
+  if (!traced || inbox) {
+    return additions.filter(({ path, picked }) => picked !== path).map((addition) => stayDraft(mover, addition, inbox));
+  }
+  const { move, firm } = traced;
+  const [[target]] = move.destinations;
+  const outside = additions.filter(({ path }) => !(isInside(target, move.from) && isInside(path, target)));
+  return splitOf(mover, directory, move) ?? outside.map((addition) => followDraft(mover, addition, move, firm));
+}

@@ -1,0 +1,111 @@
+import type { FileEntry, PathNode } from "../merge/path-node.js";
+import { ANCESTOR } from "../merge/sides.js";
+import { FULL_SCORE } from "../merge/spans.js";
+import { shortId } from "../objects/commit.js";
+import { showDirectory } from "../objects/path.js";
+import { gitsChoice, gitWill } from "./ambiguous-rename.js";
+import { aboutSource, type Choice, type Draft, deletedChoice, moveChoice } from "./draft.js";
+import { describeFate } from "./evidence/branch-history.js";
+import { namesAreAlike } from "./evidence/path-likeness.js";
+import { referencesFor } from "./evidence/word-index.js";
+import { plainLikeness, wordsOf } from "./evidence/words.js";
+import type { Mover } from "./inquiry.js";
+import { NEARLY_EXACT } from "./look-alikes/group.js";
+
+/** With boilerplate left out, less than this in common is next to nothing. */
+const UNRELATED = 0.3;
+const MOSTLY_SAME = FULL_SCORE * 0.75;
+
+export interface Doubt {
+  evidence: string[];
+  firm: boolean;
+  /** Where the file really went, if anywhere. */
+  successor?: FileEntry;
+}
+
+/** How alike two files are without the lines that nearby files have too. Undefined if no such lines were found. */
+async function likenessBeyondBoilerplate(
+  mover: Mover,
+  source: FileEntry,
+  destination: FileEntry,
+): Promise<number | undefined> {
+  const references = referencesFor([source, destination]);
+  if (references.length === 0) return undefined;
+  const [before, after, ...others] = await mover.workspace.readBlobs([source.id, destination.id, ...references]);
+  const boilerplate = new Set(others.flatMap((data) => [...wordsOf(data).lines]));
+  const own = wordsOf(before, boilerplate);
+  if (own.lines.length === 0 || own.lines.length === wordsOf(before).lines.length) return undefined;
+  return plainLikeness(own, wordsOf(after, boilerplate));
+}
+
+/** A module was removed and another created, and this is the one file that they have in common. */
+async function retiredModule(mover: Mover, source: FileEntry, destination: FileEntry): Promise<string | undefined> {
+  const { neighbours, changes, parent } = mover;
+  const from = source.node.parent as PathNode;
+  const to = destination.node.parent as PathNode;
+  if (from.directory(parent) || to.directory(ANCESTOR)) return undefined;
+  const left = neighbours.exodus(from).left.filter((file) => file !== source);
+  const arrived = to.children?.filter((node) => node !== destination.node) ?? [];
+  const isAccountedFor = (file: FileEntry): boolean =>
+    neighbours.successor(file) !== undefined ||
+    changes.added.at(to.path + file.path.slice(from.path.length))?.id === file.id;
+  const unique = left.filter(
+    (file) => changes.deleted.withId(file.id).length === 1 && changes.added.withId(file.id).length <= 1,
+  );
+  if (unique.length === 0 || arrived.length === 0 || unique.some(isAccountedFor)) return undefined;
+  await neighbours.learn(unique.slice(0, 20));
+  if (unique.some(isAccountedFor)) return undefined;
+  return `the rest of ${showDirectory(from.path)} was deleted, and the rest of ${showDirectory(to.path)} is new`;
+}
+
+/** Reasons to think that a pair with no rival is two different files. */
+export async function doubtPair(
+  mover: Mover,
+  source: FileEntry,
+  destination: FileEntry,
+  score: number,
+): Promise<Doubt | undefined> {
+  const { neighbours, history, changes } = mover;
+  if (neighbours.expect(source, (path) => path === destination.path)) return undefined;
+  const module = await retiredModule(mover, source, destination);
+  const sameName = source.name === destination.name;
+  if (!module && score >= (sameName ? MOSTLY_SAME : NEARLY_EXACT)) return undefined;
+
+  const fate = await history.fateOf(source);
+  if (fate?.kind === "moved" && fate.to !== destination.path) {
+    const successor = changes.added.at(fate.to);
+    if (successor) return { evidence: [describeFate(fate)], firm: true, successor };
+  }
+  const created = fate?.kind === "deleted" ? await history.createdAfter(destination, fate.commit) : undefined;
+  const likeness =
+    source.id === destination.id ? undefined : await likenessBeyondBoilerplate(mover, source, destination);
+  const onlyBoilerplate =
+    likeness !== undefined && likeness < UNRELATED && !namesAreAlike(source.name, destination.name);
+  const evidence: string[] = [];
+  if (fate && created)
+    evidence.push(`${describeFate(fate)}, while ${destination.path} was created later, in ${shortId(created)}`);
+  if (module) evidence.push(module);
+  if (onlyBoilerplate) evidence.push("they share little but lines that the files around them have too");
+  return evidence.length > 0 ? { evidence, firm: evidence.length > 1 } : undefined;
+}
+
+export function doubtfulDraft(
+  mover: Mover,
+  source: FileEntry,
+  pick: FileEntry,
+  { evidence, firm, successor }: Doubt,
+): Draft {
+  const suggestion: Choice = successor
+    ? moveChoice(source.path, successor.path, evidence)
+    : deletedChoice(source.path, evidence);
+  const meant = successor ? `moved to ${successor.path}` : "deleted";
+  return {
+    kind: "doubtful-rename",
+    ...aboutSource(mover.parent, source.path, pick.path),
+    suggestion,
+    alternatives: [gitsChoice(mover, source)],
+    weight: firm ? "firm" : "thin",
+    message: `${gitWill(mover, source)}, which ${firm ? "is" : "may be"} a different file: in ${mover.name}, ${source.path} was probably ${meant}.`,
+    cohort: `${mover.parent} ${source.id}`,
+  };
+}

@@ -1,0 +1,73 @@
+import type { Hint } from "../hints/hint.js";
+import type { Parent } from "../merge/sides.js";
+import type { Path } from "../objects/path.js";
+import type { FindingKind } from "../report.js";
+
+export const MAX_CHOICES = 4;
+
+/** One of git's decisions: where an ancestor's file went, or where a new file goes. A hint on it answers a finding. */
+export interface Subject {
+  role: "source" | "addition";
+  /** Who moved the source, or who added the file. */
+  parent: Parent;
+  path: Path;
+  /** Null when git takes a source for deleted; its own path when git leaves it where it is. */
+  picked: Path | null;
+}
+
+export interface Choice {
+  path: Path | null;
+  evidence: string[];
+  hint: Hint;
+}
+
+/** A finding before it is tried, given a level and placed in head. */
+export interface Draft {
+  kind: FindingKind;
+  mover: Parent;
+  source: Path;
+  picked: Path | null;
+  /** Undefined when the evidence does not decide. */
+  suggestion: Choice | undefined;
+  /** The other choices, git's own among them. */
+  alternatives: Choice[];
+  /**
+   * "firm": the evidence says that git is wrong. "thin": a person must decide. "agreed": git is right.
+   * "noted": for information, even where git conflicts.
+   */
+  weight: "firm" | "thin" | "agreed" | "noted";
+  message: string;
+  subjects: Subject[];
+  /** Drafts with one key are dropped together, if their suggestions turn out to change nothing. */
+  cohort?: string;
+  /** The directory move behind it, where one is known. */
+  move?: { from: Path; to: Path };
+  related?: boolean;
+}
+
+export function moveChoice(from: Path, to: Path, evidence: string[]): Choice {
+  return { path: to, evidence, hint: { kind: "move", from, to, directory: false } };
+}
+
+export function deletedChoice(path: Path, evidence: string[]): Choice {
+  return { path: null, evidence, hint: { kind: "deleted", path, directory: false } };
+}
+
+export function keepChoice(path: Path, evidence: string[]): Choice {
+  return { path, evidence, hint: { kind: "keep", path, directory: false } };
+}
+
+/** The fields that every draft about one ancestor's file has. */
+export function aboutSource(
+  mover: Parent,
+  path: Path,
+  picked: Path | null,
+): Pick<Draft, "mover" | "source" | "picked" | "subjects"> {
+  return { mover, source: path, picked, subjects: [{ role: "source", parent: mover, path, picked }] };
+}
+
+/** Every path at which a draft's outcome shows. */
+export function pathsOf({ subjects, suggestion }: Draft): Path[] {
+  const paths = subjects.flatMap(({ path, picked }) => (picked === null ? [path] : [path, picked]));
+  return suggestion?.path ? [...paths, suggestion.path] : paths;
+}

@@ -1,0 +1,142 @@
+import { ensure } from "../../collections.js";
+import { findTurn, type Test, type Turn } from "../../history/search.js";
+import { type Changes, diffTrees } from "../../merge/changes.js";
+import type { FileEntry } from "../../merge/path-node.js";
+import { shortId } from "../../objects/commit.js";
+import type { Path } from "../../objects/path.js";
+import { RecentCache } from "../../objects/recent-cache.js";
+import type { ObjectId } from "../../objects/store.js";
+import { isDirectory, isRegular } from "../../objects/tree.js";
+import { ContentMatcher } from "./content-match.js";
+import type { HistoryBudget } from "./history-budget.js";
+import { plainLikeness, readWords } from "./words.js";
+
+const MAX_MOVES = 6;
+/** In a larger commit, only files of the same name are compared. */
+const SMALL_COMMIT = 200;
+/** Below this, what is at a path is no longer the file that was there. */
+const STILL_ITSELF = 0.5;
+
+export type Fate = { kind: "moved"; to: Path; commits: ObjectId[] } | { kind: "deleted"; commit: ObjectId };
+
+export function describeFate(fate: Fate): string {
+  return fate.kind === "moved"
+    ? `moved in ${fate.commits.map(shortId).join(", then ")}`
+    : `deleted in ${shortId(fate.commit)}`;
+}
+
+/** Successive previews of one repository keep asking about the same few commits. */
+const newCommitCache = (): RecentCache<string, Changes> =>
+  new RecentCache(50_000, ({ added, deleted, after }) => added.all.length + deleted.all.length + after.all.length + 1);
+const newStepCache = (): RecentCache<string, Step> => new RecentCache(10_000, () => 1);
+
+/** What one commit did with a file. */
+type Step = { to: Path } | "deleted" | "unclear";
+
+/** What the commits of one side say about its files. */
+export class BranchHistory {
+  readonly #fates = new Map<Path, Promise<Fate | undefined>>();
+
+  /** `line` leads from the ancestor to the side's tip. It is undefined where the side is a single commit. */
+  constructor(
+    readonly budget: HistoryBudget,
+    readonly line: readonly ObjectId[] | undefined,
+  ) {}
+
+  /** What became of a file whose path is gone. Undefined when history does not tell. */
+  fateOf(source: FileEntry): Promise<Fate | undefined> {
+    return ensure(this.#fates, source.path, () => this.#inquire(source.path, this.#exists(source.path)));
+  }
+
+  /** What became of a file whose path now holds something else. */
+  fateOfReplaced(source: FileEntry): Promise<Fate | undefined> {
+    return this.#inquire(source.path, async (commits) => {
+      const versions = await this.budget.versionsOf(source.path, commits);
+      const ids = versions.map((version) =>
+        version && isRegular(version) ? version.id : this.budget.workspace.emptyBlob,
+      );
+      const words = await readWords(this.budget.workspace, [source.id, ...ids]);
+      const original = words.get(source.id);
+      return ids.map((id) => {
+        const current = words.get(id);
+        return original !== undefined && current !== undefined && plainLikeness(original, current) >= STILL_ITSELF;
+      });
+    });
+  }
+
+  /** The commit that created a new file, if that was after the given one. */
+  async createdAfter(file: FileEntry, commit: ObjectId): Promise<ObjectId | undefined> {
+    const { line, budget } = this;
+    if (!line) return undefined;
+    const exists = this.#exists(file.path);
+    const absent: Test = async (commits) => (await exists(commits)).map((present) => !present);
+    return budget.spendOn(file.path, async () => {
+      if ((await absent([line[0], commit])).includes(false)) return undefined;
+      return (await findTurn(budget.workspace.repository, line, absent)).commit;
+    });
+  }
+
+  #exists(path: Path): Test {
+    return async (commits) =>
+      (await this.budget.versionsOf(path, commits)).map((version) => version !== undefined && !isDirectory(version));
+  }
+
+  async #inquire(path: Path, inPlace: Test): Promise<Fate | undefined> {
+    const { line, budget } = this;
+    return line && budget.spendOn(path, () => this.#follow(path, line, inPlace));
+  }
+
+  async #follow(start: Path, wholeLine: readonly ObjectId[], startsInPlace: Test): Promise<Fate | undefined> {
+    const commits: ObjectId[] = [];
+    let [path, line, inPlace] = [start, wholeLine, startsInPlace];
+    while (commits.length <= MAX_MOVES) {
+      const [atStart, atTip] = await inPlace([line[0], line[line.length - 1]]);
+      if (!atStart) return undefined;
+      if (atTip) return commits.length > 0 ? { kind: "moved", to: path, commits } : undefined;
+      const turn = await findTurn(this.budget.workspace.repository, line, inPlace);
+      const step = await this.#step(turn, path);
+      if (step === "unclear") return undefined;
+      if (step === "deleted") return { kind: "deleted", commit: turn.commit };
+      commits.push(turn.commit);
+      [path, line, inPlace] = [step.to, turn.onward, this.#exists(step.to)];
+    }
+    return undefined;
+  }
+
+  async #step({ before, commit }: Turn, path: Path): Promise<Step> {
+    const { workspace } = this.budget;
+    const { repository } = workspace;
+    const key = `${before} ${commit}`;
+    return repository.cache(newStepCache).remember(`${key} ${path}`, async () => {
+      const changes = await repository
+        .cache(newCommitCache)
+        .remember(key, () => diffTrees(workspace, repository.commit(before).tree, repository.commit(commit).tree));
+      const source = changes.deleted.at(path) ?? changes.before.at(path);
+      return source ? this.#successorIn(changes, source) : "unclear";
+    });
+  }
+
+  async #successorIn({ added, deleted }: Changes, source: FileEntry): Promise<Step> {
+    const { workspace } = this.budget;
+    const copies = added.withId(source.id);
+    const isCopyOfAnother = (file: FileEntry): boolean => deleted.withId(file.id).length > 0;
+    const namesakes = added.named(source.name).filter((file) => !isCopyOfAnother(file));
+    if (copies.length > 0) {
+      const sameName = (files: readonly FileEntry[]): FileEntry[] => files.filter(({ name }) => name === source.name);
+      const twins = deleted.withId(source.id).filter((file) => file !== source);
+      if (sameName(copies).length === 1 && sameName(twins).length === 0) return { to: sameName(copies)[0].path };
+      // A retouched file of the same name may be the real move, and the copy a snapshot.
+      const alone = copies.length === 1 && twins.length === 0 && namesakes.length === 0;
+      return alone && source.id !== workspace.emptyBlob ? { to: copies[0].path } : "unclear";
+    }
+    const fresh = added.all.filter((file) => !isCopyOfAnother(file));
+    const gone = deleted.all.filter((file) => added.withId(file.id).length === 0);
+    const small = fresh.length <= SMALL_COMMIT && gone.length <= SMALL_COMMIT;
+    const rivals = small ? gone : deleted.named(source.name);
+    const matcher = await ContentMatcher.of(workspace, [source], rivals, small ? fresh : namesakes);
+    const { best, plausible } = matcher.successorsOf(source);
+    if (best) return { to: best.file.path };
+    const comparable = fresh.length === 0 || matcher.index.texts.get(source.id)?.words.length;
+    return small && comparable && plausible.length === 0 ? "deleted" : "unclear";
+  }
+}

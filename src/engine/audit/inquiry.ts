@@ -1,0 +1,84 @@
+import { ensure } from "../collections.js";
+import { lineOfDescent } from "../history/search.js";
+import { type Changes, readChanges } from "../merge/changes.js";
+import type { CommitMerge } from "../merge/merge-commits.js";
+import type { Pairing } from "../merge/pairing.js";
+import type { FileEntry } from "../merge/path-node.js";
+import { opposite, type Parent } from "../merge/sides.js";
+import type { Path } from "../objects/path.js";
+import type { ObjectId } from "../objects/store.js";
+import type { Workspace } from "../objects/workspace.js";
+import type { Side } from "../report.js";
+import { BranchHistory } from "./evidence/branch-history.js";
+import { HistoryBudget } from "./evidence/history-budget.js";
+import { Neighbours } from "./evidence/neighbours.js";
+
+/** One parent, as the side that may have moved things, with the evidence on what it meant. */
+export class Mover {
+  readonly workspace: Workspace;
+  readonly other: Parent;
+  readonly name: Side;
+  readonly otherName: Side;
+  readonly pairing: Pairing;
+  readonly neighbours: Neighbours;
+  /** From the ancestor to this side's tip. */
+  readonly line: ObjectId[] | undefined;
+  readonly history: BranchHistory;
+  /** The files that it removed and the other side changed: the only ones whose pairing can alter the result. */
+  readonly contested: FileEntry[];
+
+  constructor(
+    readonly inquiry: Inquiry,
+    readonly parent: Parent,
+    readonly changes: Changes,
+  ) {
+    const { workspace, sides, pairings, tips, fork } = inquiry.merge;
+    const own = fork.own[parent - 1];
+    this.workspace = workspace;
+    this.other = opposite(parent);
+    this.name = sides[parent];
+    this.otherName = sides[this.other];
+    this.pairing = pairings[parent];
+    this.neighbours = new Neighbours(workspace, changes);
+    this.line = lineOfDescent(workspace.repository, tips[parent], fork.bases, own);
+    this.history = new BranchHistory(inquiry.budget, own.size > 1 ? this.line : undefined);
+    this.contested = changes.deleted.all.filter(({ node }) => node.changedBy(this.other));
+  }
+
+  /** Git's pick. */
+  pickOf(source: FileEntry): FileEntry | undefined {
+    const pair = this.pairing.bySource.get(source.path);
+    return pair && this.changes.added.at(pair.destination.path);
+  }
+
+  /** Where git thinks that the other side moved a file. */
+  otherPickOf(source: FileEntry): Path | undefined {
+    return this.inquiry.merge.pairings[this.other].bySource.get(source.path)?.destination.path;
+  }
+
+  /** The other side's change to a file, as a noun phrase. */
+  changeTo(source: FileEntry): string {
+    const noun = source.node.file(this.other) ? "edit" : this.otherPickOf(source) ? "rename" : "deletion";
+    return `${this.otherName}'s ${noun}`;
+  }
+}
+
+/** What the audit of one merge has gathered. Nothing is read until a finding needs it. */
+export class Inquiry {
+  readonly boundsReached = new Set<string>();
+  readonly budget: HistoryBudget;
+  readonly #movers = new Map<Parent, Promise<Mover>>();
+
+  constructor(readonly merge: CommitMerge) {
+    this.budget = new HistoryBudget(merge.workspace, (sentence) => this.boundsReached.add(sentence));
+  }
+
+  /** Reads every directory that the parent changed. */
+  mover(parent: Parent): Promise<Mover> {
+    return ensure(
+      this.#movers,
+      parent,
+      async () => new Mover(this, parent, await readChanges(this.merge.walk, parent)),
+    );
+  }
+}

@@ -1,0 +1,171 @@
+import { type FileEntry, fileEntry, type PathNode } from "../merge/path-node.js";
+import { ANCESTOR, OURS, opposite, PARENTS, type Parent, THEIRS } from "../merge/sides.js";
+import { visitNodes } from "../merge/tree-walk.js";
+import { isRegular, sameVersion, type Version } from "../objects/tree.js";
+import { aboutSource, type Draft, keepChoice, moveChoice } from "./draft.js";
+import { describeFate } from "./evidence/branch-history.js";
+import { ContentMatcher, describeLikeness } from "./evidence/content-match.js";
+import { plainLikeness, wordsOf } from "./evidence/words.js";
+import type { Inquiry } from "./inquiry.js";
+
+/** Above this the file was merely edited, unless it is an exact swap with one close by. */
+const EDITED = 0.8;
+/** Below this, what is at the path is plainly something else. */
+const REPLACED = 0.35;
+const MOVED = 0.7;
+const CLEAR_MARGIN = 0.15;
+const FEW_FILES = 200;
+const MAX_COUSINS = 8;
+
+/** A file that one parent changed in place, and the other changed too. */
+interface Suspect {
+  parent: Parent;
+  source: FileEntry;
+  current: Version;
+}
+
+interface Relocated {
+  to: PathNode;
+  evidence: string[];
+  firm: boolean;
+}
+
+function findSuspects({ merge }: Inquiry): Suspect[] {
+  const suspects: Suspect[] = [];
+  visitNodes(merge.walk.root, (node) => {
+    if (node.soleChanger || sameVersion(node.versions[OURS], node.versions[THEIRS])) return false;
+    const old = node.file(ANCESTOR);
+    for (const parent of PARENTS) {
+      const current = node.file(parent);
+      if (!old || !current || old.id === current.id || old.id === merge.workspace.emptyBlob) continue;
+      const followed = node.file(opposite(parent)) || merge.pairings[opposite(parent)].bySource.has(node.path);
+      if (followed && isRegular(old) && isRegular(current))
+        suspects.push({ parent, source: fileEntry(node, old), current });
+    }
+    return true;
+  });
+  return suspects;
+}
+
+/** How many bytes of `before` survive at the two ends of `after`. */
+function bytesKeptAtEnds(before: Buffer, after: Buffer): number {
+  const longest = (limit: number, agrees: (length: number) => boolean): number => {
+    let low = 0;
+    for (let high = limit; low < high; ) {
+      const middle = (low + high + 1) >>> 1;
+      if (agrees(middle)) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  };
+  const shorter = Math.min(before.length, after.length);
+  const start = longest(shorter, (length) => before.compare(after, 0, length, 0, length) === 0);
+  const endsAgree = (length: number): boolean =>
+    before.compare(after, after.length - length, after.length, before.length - length) === 0;
+  return start + longest(shorter - start, endsAgree);
+}
+
+/** An exact swap or rotation with a file in the same directory, or with a namesake in one beside it. */
+async function swappedNearby(
+  { merge: { walk } }: Inquiry,
+  { parent, source, current }: Suspect,
+): Promise<Relocated | undefined> {
+  const directory = source.node.parent as PathNode;
+  const beside =
+    directory.parent?.children?.filter(
+      (node) => node !== directory && node.directory(parent) && node.changedBy(parent),
+    ) ?? [];
+  const cousins = beside.length <= MAX_COUSINS ? beside : [];
+  await walk.read(cousins, () => false);
+  const near = [
+    ...(directory.children ?? []),
+    ...cousins.flatMap((node) => node.children?.filter(({ name }) => name === source.name) ?? []),
+  ];
+  const changed = near.filter((node) => node.changedBy(parent));
+  const to = changed.find((node) => node.file(parent)?.id === source.id);
+  const from = changed.find((node) => node.file(ANCESTOR)?.id === current.id);
+  return (
+    to &&
+    from && { to, evidence: ["the content is identical", `${source.path} now holds what was ${from.path}`], firm: true }
+  );
+}
+
+async function movedAway(inquiry: Inquiry, { parent, source, current }: Suspect): Promise<Relocated | undefined> {
+  const { changes, neighbours, pairing, history, workspace } = await inquiry.mover(parent);
+  const newcomer = changes.after.at(source.path) as FileEntry;
+  const few = (files: readonly FileEntry[], near: (file: FileEntry) => boolean): readonly FileEntry[] =>
+    files.length <= FEW_FILES ? files : files.filter(near).slice(0, FEW_FILES);
+  const isNear = (file: FileEntry): boolean =>
+    file.id === source.id ||
+    file.id === current.id ||
+    file.name === source.name ||
+    file.node.parent === source.node.parent;
+  const added = few(changes.added.all, isNear).filter(
+    (file) => !neighbours.exactOrigin(file) && !pairing.byDestination.has(file.path),
+  );
+  const modified = changes.after.all.filter((file) => file !== newcomer && isNear(file)).slice(0, FEW_FILES);
+  const predecessors = [
+    ...modified.map(({ path }) => changes.before.at(path) as FileEntry),
+    ...few(changes.deleted.all, isNear).filter(isNear),
+  ];
+  const matcher = await ContentMatcher.of(workspace, [source], predecessors, [...added, ...modified], [newcomer]);
+  const { index } = matcher;
+  const here = index.likeness(source.id, current.id);
+  const conflicted = inquiry.merge.result.stages.has(source.path);
+
+  const { best } = matcher.successorsOf(source);
+  if (best && best.likeness >= Math.max(MOVED, here + CLEAR_MARGIN)) {
+    const origin = predecessors.find(
+      (file) => index.likeness(file.id, current.id) >= Math.max(MOVED, here + CLEAR_MARGIN),
+    );
+    // Otherwise it is a copy, and the file itself was then edited.
+    if (!origin && here >= REPLACED) return undefined;
+    const evidence = [
+      best.file.id === source.id ? "the content is identical" : describeLikeness(best.likeness),
+      origin ? `${source.path} now holds what was ${origin.path}` : `little of it is left at ${source.path}`,
+    ];
+    return { to: best.file.node, evidence, firm: conflicted || origin !== undefined };
+  }
+  const fate = conflicted && here < REPLACED && added.length > 0 ? await history.fateOfReplaced(source) : undefined;
+  const traced = fate?.kind === "moved" ? changes.added.at(fate.to) : undefined;
+  return fate && traced && { to: traced.node, evidence: [describeFate(fate)], firm: true };
+}
+
+function reusedDraft({ merge }: Inquiry, { parent, source }: Suspect, { to, evidence, firm }: Relocated): Draft {
+  const other = merge.sides[opposite(parent)];
+  return {
+    kind: "missed-rename",
+    ...aboutSource(parent, source.path, source.path),
+    picked: null,
+    suggestion: moveChoice(source.path, to.path, evidence),
+    alternatives: [keepChoice(source.path, [])],
+    weight: firm ? "firm" : "thin",
+    message:
+      `In ${merge.sides[parent]}, ${source.path} seems to have become ${to.path}, and something else has taken its place. ` +
+      `Git sees no rename, and will apply ${other}'s change to that.`,
+    cohort: `missed ${source.path}`,
+  };
+}
+
+/** Missed renames whose old path is still there: swapped with another file, used again, or left as a shim. */
+export async function findReusedPaths(inquiry: Inquiry): Promise<Draft[]> {
+  const likenesses = new Map<Suspect, number>();
+  // The merge has just read these blobs.
+  await inquiry.merge.workspace.withBlobs(
+    findSuspects(inquiry),
+    ({ source, current }) => [source.id, current.id],
+    (suspect, [before, after]) => {
+      const kept = bytesKeptAtEnds(before, after);
+      if (kept === before.length) return;
+      const local = kept >= EDITED * Math.max(before.length, after.length);
+      likenesses.set(suspect, local ? 1 : plainLikeness(wordsOf(before), wordsOf(after)));
+    },
+  );
+  const drafts: Draft[] = [];
+  for (const [suspect, likeness] of likenesses) {
+    const relocated =
+      (await swappedNearby(inquiry, suspect)) ?? (likeness < EDITED ? await movedAway(inquiry, suspect) : undefined);
+    if (relocated) drafts.push(reusedDraft(inquiry, suspect, relocated));
+  }
+  return drafts;
+}

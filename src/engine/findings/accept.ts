@@ -1,0 +1,87 @@
+import { gitsAnswers } from "../hints/decisions.js";
+import { formatHint } from "../hints/grammar.js";
+import type { Hint } from "../hints/hint.js";
+import type { HintOutcome } from "../report.js";
+import { findCauses, suggestedHints } from "./causes.js";
+import type { Hearing } from "./hearing.js";
+import type { FindingIds } from "./ids.js";
+
+/** `accept` covers only what is suggested now, which file hints say best. So many would not fit in a reply, though. */
+const TOO_MANY_TO_LIST = 100;
+
+/** A given hint, and the plain hints that it stands for. */
+export interface Expansion {
+  given: Hint;
+  hints: Hint[];
+  problem?: string;
+}
+
+export const plainHints = (expansions: readonly Expansion[]): Hint[] => expansions.flatMap(({ hints }) => hints);
+
+/** Replaces each `accept` with the suggestions that it takes: one finding's, or those that no earlier hint answers. */
+export async function expandAccepts(
+  given: readonly Hint[],
+  hear: (hints: readonly Hint[]) => Promise<Hearing>,
+  ids: FindingIds,
+): Promise<Expansion[]> {
+  const expansions: Expansion[] = [];
+  for (const hint of given) {
+    if (hint.kind !== "accept") {
+      expansions.push({ given: hint, hints: [hint] });
+    } else if (hint.id === null) {
+      const { standing } = await hear(plainHints(expansions));
+      const open = standing.filter(({ status }) => status === "open");
+      expansions.push({ given: hint, hints: suggestedHints(await findCauses(open), TOO_MANY_TO_LIST) });
+    } else {
+      const [finding] =
+        [...(await ids.of((await hear([])).standing))].find(([, id]) => id === hint.id?.toLowerCase()) ?? [];
+      const suggestion = finding?.draft.suggestion;
+      const problem = finding
+        ? `finding ${hint.id} has no suggestion; give one of its hints instead`
+        : `there is no finding with the id ${hint.id}`;
+      expansions.push(suggestion ? { given: hint, hints: [suggestion.hint] } : { given: hint, hints: [], problem });
+    }
+  }
+  return expansions;
+}
+
+/** Putting a problem into words may search all changed paths, so only the newest few get the nearest one. */
+const MAX_EXPLAINED = 20;
+
+/** What became of each given hint. One counts as fitting if it fits the merge, or one of head's own. */
+export async function hintOutcomes(
+  expansions: readonly Expansion[],
+  { readings, main }: Hearing,
+): Promise<HintOutcome[]> {
+  const effective = new Set<number>();
+  for (const [{ merge }, { decisions }] of readings) {
+    const gitsAnswer = gitsAnswers(merge);
+    for (const decision of decisions.all) {
+      if (effective.has(decision.hint)) continue;
+      if (gitsAnswer(decision) !== decision.to || merge.result.stages.has(decision.to ?? ""))
+        effective.add(decision.hint);
+    }
+  }
+  const outcomes: HintOutcome[] = [];
+  let end = plainHints(expansions).length;
+  let explained = 0;
+  for (const { given, hints, problem } of expansions.toReversed()) {
+    const first = end - hints.length;
+    const hint = formatHint(given);
+    const fits = given.kind === "accept" || [...readings.values()].some(({ problems }) => !problems[first]);
+    const status = hints.some((_, offset) => effective.has(first + offset)) ? "applied" : "idle";
+    if (problem !== undefined) outcomes.push({ hint, status: "invalid", problem });
+    else if (fits)
+      outcomes.push(given.kind === "accept" ? { hint, status, expandsTo: hints.map(formatHint) } : { hint, status });
+    else {
+      const explain = explained++ < MAX_EXPLAINED ? readings.get(main)?.problems[first] : undefined;
+      outcomes.push({
+        hint,
+        status: "invalid",
+        problem: (await explain?.()) ?? "it does not fit the files of this merge",
+      });
+    }
+    end = first;
+  }
+  return outcomes.reverse();
+}

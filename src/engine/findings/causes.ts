@@ -1,0 +1,120 @@
+import { moveBetween } from "../audit/evidence/path-likeness.js";
+import { groupBy } from "../collections.js";
+import { gitsAnswers } from "../hints/decisions.js";
+import type { Hint } from "../hints/hint.js";
+import { interpretHints } from "../hints/interpret.js";
+import { opposite } from "../merge/sides.js";
+import { shortId } from "../objects/commit.js";
+import { isInside, nameOf, type Path, parentOf, reroot, showDirectory } from "../objects/path.js";
+import type { FindingKind, Level } from "../report.js";
+import type { Standing } from "./hearing.js";
+
+export const LEVEL_ORDER: Readonly<Record<Level, number>> = { failure: 0, warning: 1, notice: 2 };
+
+interface Move {
+  from: Path;
+  to: Path;
+}
+
+export interface Cause {
+  members: Standing[];
+  text: string;
+  /** A directory hint that does just what the members' own hints do. */
+  hint: Hint | undefined;
+}
+
+const TROUBLES: Readonly<Record<FindingKind, (subject: string, many: boolean) => string>> = {
+  "ambiguous-rename": (subject) => `git has to guess among look-alikes of ${subject}`,
+  "doubtful-rename": (subject, many) =>
+    `git pairs ${subject} with ${many ? "files that seem" : "a file that seems"} unrelated`,
+  "missed-rename": (subject) => `git does not see where ${subject} went`,
+  "directory-rename": (subject, many) => `${subject} ${many ? "are" : "is"} new in a directory that may have moved`,
+  "directory-split": (subject, many) => `${subject} ${many ? "have" : "has"} more than one successor`,
+  "add-add": (subject) => `both sides added ${subject}`,
+};
+
+function moveOf({ draft: { source, suggestion } }: Standing): Move | undefined {
+  const to = suggestion?.path;
+  return to && to !== source && !source.endsWith("/") && nameOf(to) === nameOf(source)
+    ? moveBetween(source, to)
+    : undefined;
+}
+
+/** The members' shared move, narrowed to the deepest directory that holds them all. */
+function narrowest(members: readonly Standing[], { from, to }: Move): Move {
+  const homes = members.map(({ draft }) => draft.move?.from ?? parentOf(draft.source));
+  let common = homes[0];
+  while (!homes.every((home) => home === common || isInside(home, common))) common = parentOf(common);
+  return isInside(common, from) ? { from: common, to: reroot(common, from, to) } : { from, to };
+}
+
+/** Whether a directory hint answers every member as suggested, and changes nothing else that can affect the result. */
+async function standsFor(hint: Hint, members: readonly Standing[]): Promise<boolean> {
+  const { merge } = members[0].analysis;
+  const { decisions } = await interpretHints(merge, [hint]);
+  if (!members.every(({ draft }) => decisions.on(draft.subjects[0])?.to === draft.suggestion?.path)) return false;
+  const own = new Set(members.map(({ draft }) => draft.source));
+  const gitsAnswer = gitsAnswers(merge);
+  return decisions.all.every((decision) => {
+    const { role, parent, path, to } = decision;
+    if (own.has(path)) return true;
+    if (role === "addition") return gitsAnswer(decision) === to;
+    const { bySource, byDestination } = merge.pairings[parent];
+    const source = bySource.get(path)?.source.node ?? merge.walk.find(path);
+    if (source?.changedBy(opposite(parent))) return gitsAnswer(decision) === to;
+    const displaced = byDestination.get(to as Path)?.source;
+    return !displaced?.node.changedBy(opposite(parent)) || own.has(displaced.path);
+  });
+}
+
+async function describe(members: Standing[], shared: Move | undefined): Promise<Cause> {
+  const [{ draft, analysis, damage }] = members;
+  const many = members.length > 1;
+  const move = shared && narrowest(members, shared);
+  const trouble = TROUBLES[draft.kind](
+    many ? `${members.length} ${draft.source.endsWith("/") ? "directories" : "files"}` : draft.source,
+    many,
+  );
+  const mover = analysis.merge.sides[draft.mover];
+  const text = [
+    damage && `in merge commit ${shortId(damage.commit)}`,
+    move && `${mover} moved files from ${showDirectory(move.from)} to ${showDirectory(move.to)}`,
+    move && draft.kind === "directory-rename"
+      ? `and ${many ? `${members.length} files are` : `${draft.source} is`} new there`
+      : `${move ? "and " : ""}${trouble}`,
+  ]
+    .filter(Boolean)
+    .join(", ");
+  const hint: Hint | undefined =
+    move && many && members[0].level !== "notice" ? { kind: "move", ...move, directory: true } : undefined;
+  return { members, text, hint: hint && (await standsFor(hint, members)) ? hint : undefined };
+}
+
+/** Gathers findings that one move explains, then the rest by kind. The worst and the largest come first. */
+export async function findCauses(findings: readonly Standing[]): Promise<Cause[]> {
+  const causes: Cause[] = [];
+  const alike = groupBy(
+    findings,
+    ({ draft, level, status, damage }) =>
+      `${draft.kind} ${draft.mover} ${level} ${status} ${draft.weight} ${damage?.commit}`,
+  );
+  for (const kin of alike.values()) {
+    const singles: Standing[] = [];
+    for (const members of groupBy(kin, (finding) => JSON.stringify(moveOf(finding))).values()) {
+      const move = moveOf(members[0]);
+      if (move && (members.length > 1 || (kin.length === 1 && members[0].draft.move)))
+        causes.push(await describe(members, move));
+      else for (const member of members) singles.push(member);
+    }
+    if (singles.length > 0) causes.push(await describe(singles, undefined));
+  }
+  const rank = ({ members }: Cause): number => LEVEL_ORDER[members[0].level];
+  return causes.sort((a, b) => rank(a) - rank(b) || b.members.length - a.members.length);
+}
+
+/** The hints that take these causes' suggestions. A directory hint replaces the file hints of at least `compactFrom`. */
+export function suggestedHints(causes: readonly Cause[], compactFrom: number): Hint[] {
+  return causes.flatMap(({ members, hint }) =>
+    hint && members.length >= compactFrom ? [hint] : members.flatMap(({ draft }) => draft.suggestion?.hint ?? []),
+  );
+}

@@ -1,0 +1,110 @@
+import { isDefined } from "../collections.js";
+import { PreviewError } from "../errors.js";
+import { formatHint } from "../hints/grammar.js";
+import type { Hint } from "../hints/hint.js";
+import type { MergeResult } from "../merge/resolve.js";
+import { shortId } from "../objects/commit.js";
+import { comparePaths } from "../objects/path.js";
+import type { PreviewOptions } from "../options.js";
+import type { OwnMerge } from "../replay/own-merges.js";
+import type { Finding, MergeSummary, Report } from "../report.js";
+import { expandAccepts, hintOutcomes, plainHints } from "./accept.js";
+import type { Analysis } from "./analysis.js";
+import { findCauses } from "./causes.js";
+import { planFix } from "./fix.js";
+import { Hearing, type Standing } from "./hearing.js";
+import { FindingIds } from "./ids.js";
+import { type Annotated, placeFindings } from "./place.js";
+
+export interface Composition {
+  report: Report;
+  /** The corrected merge, or else git's. */
+  result: MergeResult;
+  /** Behind each of the report's findings, in the same order. */
+  standing: Standing[];
+}
+
+const summaryOf = ({ clean, tree, conflictedPaths, conflicts }: MergeResult): MergeSummary => ({
+  clean,
+  tree,
+  conflictedPaths,
+  conflicts,
+});
+
+function toFinding({ draft, analysis, level, status, damage }: Standing, id: string, place: Annotated): Finding {
+  const { kind, source, picked, suggestion, alternatives, mergesCleanly, related } = draft;
+  const candidates = [suggestion, ...alternatives]
+    .filter(isDefined)
+    .map(({ path, evidence, hint }) => ({ path, evidence, hint: formatHint(hint) }));
+  const message = damage
+    ? `${draft.message.replace(/\b([Gg]it) will (apply|leave|move)\b/, "$1 chose to $2")} That was in merge commit ${shortId(damage.commit)}, and head still has it so.`
+    : draft.message;
+  return {
+    id,
+    kind,
+    level,
+    side: analysis.merge.sides[draft.mover],
+    source,
+    picked,
+    suggested: suggestion?.path ?? null,
+    hint: suggestion ? candidates[0].hint : null,
+    candidates,
+    ...place,
+    message,
+    evidence: suggestion?.evidence ?? [],
+    status,
+    mergesCleanly,
+    ...(related === undefined ? {} : { related }),
+    ...(damage ? { mergeCommit: damage.commit } : {}),
+  };
+}
+
+/** Applies the hints to what the audit found, and writes the report. */
+export async function composeReport(
+  main: Analysis,
+  replays: readonly OwnMerge[],
+  options: PreviewOptions,
+): Promise<Composition> {
+  const { merge } = main;
+  const { hints: given = [] } = options;
+  const { limits } = merge.workspace;
+  if (given.length > limits.hints)
+    throw new PreviewError("limit", `there are ${given.length} hints; the limit is ${limits.hints}`);
+  const unhinted = await Hearing.of(main, replays, []);
+  const hear = async (hints: readonly Hint[]): Promise<Hearing> =>
+    hints.length > 0 ? Hearing.of(main, replays, hints) : unhinted;
+  const ids = new FindingIds();
+  await ids.of(unhinted.standing.toSorted((a, b) => comparePaths(a.draft.source, b.draft.source)));
+
+  const expansions = await expandAccepts(given, hear, ids);
+  const hearing = await hear(plainHints(expansions));
+  const hints = await hintOutcomes(expansions, hearing);
+  const anyFits = hints.some(({ status, expandsTo }) => status !== "invalid" && expandsTo?.length !== 0);
+  const corrected = anyFits ? (await hearing.correct()).result : undefined;
+
+  const causes = await findCauses(hearing.standing.toSorted((a, b) => comparePaths(a.draft.source, b.draft.source)));
+  const standing = causes.flatMap(({ members }) => members);
+  const idOf = await ids.of(standing);
+  const places = await placeFindings(merge, standing);
+  const report: Report = {
+    schema: 1,
+    base: options.base,
+    head: options.head,
+    ancestors: merge.fork.bases,
+    directoryRenames: merge.options.directoryRenames,
+    merge: summaryOf(merge.result),
+    findings: standing.map((finding, index) => toFinding(finding, idOf.get(finding) as string, places[index])),
+    groups: causes.map(({ members, text, hint }) => ({
+      kind: members[0].draft.kind,
+      level: members[0].level,
+      cause: text,
+      findingIds: members.map((member) => idOf.get(member) as string),
+      hint: hint ? formatHint(hint) : null,
+    })),
+    corrected: corrected ? summaryOf(corrected) : null,
+    hints,
+    fix: await planFix(hearing, causes, hear),
+    boundsReached: [...main.boundsReached],
+  };
+  return { report, result: corrected ?? merge.result, standing };
+}

@@ -1,0 +1,50 @@
+import { formatHint } from "../hints/grammar.js";
+import type { Hint } from "../hints/hint.js";
+import { diffTrees } from "../merge/changes.js";
+import { OURS, THEIRS } from "../merge/sides.js";
+import { comparePaths } from "../objects/path.js";
+import type { Fix, PathChange } from "../report.js";
+import { type Cause, suggestedHints } from "./causes.js";
+import type { Hearing, Standing } from "./hearing.js";
+
+/** Where git is clean and the evidence is thin, a person must decide first. Where git is right, there is nothing to fix. */
+function isSafeToTake({ status, conflicted, draft: { weight } }: Standing): boolean {
+  return status === "open" && (weight === "firm" || (conflicted && weight !== "thin"));
+}
+
+/** The commit that the given hints and the firm suggestions lead to, unless it would change nothing. */
+export async function planFix(
+  given: Hearing,
+  causes: readonly Cause[],
+  hear: (hints: readonly Hint[]) => Promise<Hearing>,
+): Promise<Fix | null> {
+  const { merge } = given.main;
+  const fitting = given.hints.filter((_, index) =>
+    [...given.readings.values()].some(({ problems }) => !problems[index]),
+  );
+  const safe = causes.flatMap((cause) => {
+    const members = cause.members.filter(isSafeToTake);
+    return members.length === cause.members.length ? [cause] : [{ ...cause, members, hint: undefined }];
+  });
+  const hints = [...suggestedHints(safe, 2), ...fitting];
+  if (hints.length === 0) return null;
+
+  const { result, repair } = await (await hear(hints)).correct();
+  if (!repair && result.tree === merge.result.tree && result.clean === merge.result.clean) return null;
+  const { clean, tree, conflictedPaths } = repair ?? result;
+  const before = repair ? merge.trees[merge.sides[OURS] === "head" ? OURS : THEIRS] : merge.result.tree;
+  const { added, deleted, after } = await diffTrees(merge.workspace, before, tree);
+  const changes = [
+    ...added.all.map(({ path }): PathChange => ({ path, change: "added" })),
+    ...deleted.all.map(({ path }): PathChange => ({ path, change: "removed" })),
+    ...after.all.map(({ path }): PathChange => ({ path, change: "modified" })),
+  ].sort((a, b) => comparePaths(a.path, b.path));
+  return {
+    kind: repair ? "commit" : "merge",
+    clean,
+    tree,
+    conflictedPaths,
+    hints: [...new Set(hints.map(formatHint).reverse())].reverse(),
+    changes,
+  };
+}

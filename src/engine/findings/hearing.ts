@@ -1,0 +1,89 @@
+import type { Hint } from "../hints/hint.js";
+import { type Interpretation, interpretHints } from "../hints/interpret.js";
+import { mergeAsDecided } from "../hints/overrule.js";
+import { mergeTrees } from "../merge/merge-trees.js";
+import type { MergeResult } from "../merge/resolve.js";
+import { OURS, THEIRS, type Triple } from "../merge/sides.js";
+import type { Path } from "../objects/path.js";
+import type { ObjectId } from "../objects/store.js";
+import type { OwnMerge } from "../replay/own-merges.js";
+import { repairTree, withConflictsOf } from "../replay/repair.js";
+import { findTrace } from "../replay/still-wrong.js";
+import type { Analysis } from "./analysis.js";
+import { type Judged, judge } from "./judge.js";
+
+/** A finding that stands, and the merge that it is about. */
+export interface Standing extends Judged {
+  analysis: Analysis;
+  /** For one of head's own merges: that commit, and where head still shows the mistake. */
+  damage?: { commit: ObjectId; path: Path };
+}
+
+export interface Correction {
+  /** The merge of base and head, as the hints would have it. */
+  result: MergeResult;
+  /** Set when an ordinary commit of this tree on head is all that it takes. */
+  repair: MergeResult | undefined;
+}
+
+/** The merge and head's own earlier merges, under one list of hints. */
+export class Hearing {
+  static async of(main: Analysis, replays: readonly OwnMerge[], hints: readonly Hint[]): Promise<Hearing> {
+    const readings = new Map<Analysis, Interpretation>([[main, await interpretHints(main.merge, hints)]]);
+    const headTree = main.merge.trees[main.merge.sides[OURS] === "head" ? OURS : THEIRS];
+    const damage: Standing[] = [];
+    for (const replay of replays) {
+      const given = await interpretHints(replay.merge, hints);
+      const all =
+        replay.recorded.length > 0 ? await interpretHints(replay.merge, [...replay.recorded, ...hints]) : given;
+      readings.set(replay, given);
+      for (const judged of await judge(replay, all.decisions)) {
+        const { draft, status, level, conflicted } = judged;
+        const answered = draft.subjects.some((subject) => given.decisions.on(subject));
+        // Where git stopped, or hints were recorded, a person has already decided.
+        if (conflicted || (status === "open" ? level === "notice" : !answered)) continue;
+        const path = await findTrace(replay.merge, draft, headTree);
+        if (path !== undefined) damage.push({ ...judged, analysis: replay, damage: { commit: replay.commit, path } });
+      }
+    }
+    const damaged = new Set(damage.map(({ draft }) => draft.source));
+    const present = (await judge(main, (readings.get(main) as Interpretation).decisions))
+      .filter(({ draft }) => !damaged.has(draft.source) || main.drafts.includes(draft))
+      .map((judged): Standing => ({ ...judged, analysis: main }));
+    return new Hearing(main, hints, readings, [...present, ...damage]);
+  }
+
+  constructor(
+    readonly main: Analysis,
+    readonly hints: readonly Hint[],
+    /** What the hints say in each merge, the present one first. */
+    readonly readings: ReadonlyMap<Analysis, Interpretation>,
+    readonly standing: readonly Standing[],
+  ) {}
+
+  async correct(): Promise<Correction> {
+    const { merge } = this.main;
+    const head = merge.sides[OURS] === "head" ? OURS : THEIRS;
+    let repair: MergeResult | undefined;
+    for (const [analysis, { decisions }] of this.readings) {
+      const wrong = this.standing.filter(
+        (finding) => finding.analysis === analysis && finding.damage && finding.status === "overruled",
+      );
+      if (wrong.length === 0) continue;
+      const subjects = wrong.flatMap(({ draft }) => draft.subjects);
+      const next = await repairTree(analysis.merge, decisions.only(subjects), repair?.tree ?? merge.trees[head]);
+      repair = repair ? withConflictsOf(next, repair) : next;
+    }
+    if (!repair)
+      return {
+        result: await mergeAsDecided(merge, (this.readings.get(this.main) as Interpretation).decisions),
+        repair,
+      };
+
+    const trees = merge.trees.with(head, repair.tree) as Triple<ObjectId>;
+    const repaired = { ...merge, ...(await mergeTrees(merge.workspace, trees, merge.options)) };
+    const result = await mergeAsDecided(repaired, (await interpretHints(repaired, this.hints)).decisions);
+    const gitAgrees = result.tree === repaired.result.tree && result.clean === repaired.result.clean;
+    return { result: withConflictsOf(result, repair), repair: gitAgrees ? repair : undefined };
+  }
+}

@@ -1,0 +1,98 @@
+import type { CommitMerge } from "../merge/merge-commits.js";
+import { ANCESTOR, OURS, opposite, THEIRS } from "../merge/sides.js";
+import { lookUp, lookUpFiles } from "../objects/look-up.js";
+import { joinPath, type Path, parentsOf } from "../objects/path.js";
+import type { ObjectId } from "../objects/store.js";
+import { isDirectory, isRegular, type Version } from "../objects/tree.js";
+import type { Finding } from "../report.js";
+import { diffTexts } from "../text/diff.js";
+import { isBinary } from "../text/lines.js";
+import type { Standing } from "./hearing.js";
+
+export type Annotated = Pick<Finding, "path" | "line" | "endLine" | "inHead">;
+
+/** A file of head, and the edit to point at: the one that turned `before` into `after`. */
+interface Anchor {
+  path: Path;
+  before?: Version;
+  after?: Version;
+}
+
+function anchorOf({ draft, analysis: { merge }, damage }: Standing): Anchor {
+  const { walk, sides, pairings } = merge;
+  const [{ role, parent, path, picked }] = draft.subjects;
+  if (role === "addition") return { path: damage?.path ?? path };
+  const editor = opposite(parent);
+  const node = walk.find(path);
+  if (damage) return { path: damage.path, before: walk.find(picked ?? path)?.file(parent) };
+  const renamed = pairings[editor].bySource.get(path)?.destination;
+  const edit = { before: node?.file(ANCESTOR), after: renamed ?? node?.file(editor) };
+  if (sides[editor] === "head") return { path: renamed?.path ?? path, ...edit };
+  return { path: picked ?? (draft.source.endsWith("/") ? path : (draft.suggestion?.path ?? path)), ...edit };
+}
+
+/** The first edited lines, in the numbering of the annotated file. */
+function editedLines(
+  [before, after, shown]: readonly Buffer[],
+  editedHere: boolean,
+): { line: number; endLine: number } | undefined {
+  const [hunk] = [before, after, shown].some(isBinary) ? [] : diffTexts(before, after);
+  if (!hunk) return undefined;
+  let [start, end] = [hunk.bStart, hunk.bEnd];
+  if (!editedHere) {
+    const earlier = diffTexts(before, shown).findLast(({ aEnd }) => aEnd <= hunk.aStart);
+    const shift = earlier ? earlier.bEnd - earlier.aEnd : 0;
+    [start, end] = [hunk.aStart + shift, hunk.aEnd + shift];
+  }
+  const lines = Math.max(1, shown.toString("latin1").replace(/\n$/, "").split("\n").length);
+  const line = Math.min(start + 1, lines);
+  return { line, endLine: Math.min(Math.max(end, line), lines) };
+}
+
+/** For a file that head lacks: one in the directory where it is meant to go, which is head's doing. */
+async function standIn(
+  { workspace }: CommitMerge,
+  tree: ObjectId,
+  target: Path | null | undefined,
+): Promise<Path | undefined> {
+  for (const directory of parentsOf(target?.endsWith("/") ? `${target}.` : (target ?? ""))) {
+    const [version] = await lookUp(workspace, [{ tree, path: directory }]);
+    if (!version || !isDirectory(version)) continue;
+    const file = (await workspace.readTrees([version.id])).get(version.id)?.find(isRegular);
+    if (file) return joinPath(directory, file.name);
+  }
+  return undefined;
+}
+
+/** Where in head each finding's annotation goes. */
+export async function placeFindings(main: CommitMerge, findings: readonly Standing[]): Promise<Annotated[]> {
+  const { workspace, trees, sides } = main;
+  const tree = trees[sides[OURS] === "head" ? OURS : THEIRS];
+  const anchors = findings.map(anchorOf);
+  const shown = await lookUpFiles(
+    workspace,
+    tree,
+    anchors.map(({ path }) => path),
+  );
+  const places = anchors.map(
+    ({ path }, index): Annotated => ({ path, line: 1, endLine: 1, inHead: shown[index] !== undefined }),
+  );
+
+  const edits = anchors.flatMap(({ before, after }, index) => {
+    const versions = [before, findings[index].damage ? shown[index] : after, shown[index]];
+    return versions.every((version) => version && isRegular(version))
+      ? [{ index, ids: versions.map((version) => (version as Version).id) }]
+      : [];
+  });
+  await workspace.withBlobs(
+    edits,
+    ({ ids }) => ids,
+    ({ index, ids }, contents) => Object.assign(places[index], editedLines(contents, ids[1] === ids[2])),
+  );
+  for (const [index, { draft, analysis }] of findings.entries()) {
+    if (places[index].inHead || analysis.merge.sides[draft.mover] !== "head") continue;
+    const path = await standIn(main, tree, (draft.suggestion ?? draft.alternatives[0])?.path);
+    if (path !== undefined) Object.assign(places[index], { path, inHead: true });
+  }
+  return places;
+}

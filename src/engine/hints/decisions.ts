@@ -1,0 +1,65 @@
+import type { Subject } from "../audit/draft.js";
+import type { TreeMerge } from "../merge/merge-trees.js";
+import { PARENTS, type Parent, type PerParent, perParent } from "../merge/sides.js";
+import type { Path } from "../objects/path.js";
+
+/** What one hint says about one file. */
+export interface Decision extends Omit<Subject, "picked"> {
+  /** Null: deleted. The file's own path: it stays. */
+  to: Path | null;
+  /** The hint's position in the list. */
+  hint: number;
+}
+
+/** What a list of hints says, file by file. */
+export class Decisions {
+  readonly #latest: Record<Subject["role"], PerParent<Map<Path, Decision>>> = {
+    source: perParent(() => new Map()),
+    addition: perParent(() => new Map()),
+  };
+  readonly #claims = perParent(() => new Map<Path, Decision>());
+  /** The directories that a hint names. */
+  readonly directories = new Set<Path>();
+
+  /** Replaces any earlier decision on the same file, and any that gave another source the same successor. */
+  add(decision: Decision): void {
+    const { role, parent, path, to } = decision;
+    const latest = this.#latest[role][parent];
+    if (role === "source" && to !== null) {
+      const rival = this.#claims[parent].get(to);
+      if (rival && latest.get(rival.path) === rival) latest.delete(rival.path);
+      this.#claims[parent].set(to, decision);
+    }
+    latest.set(path, decision);
+  }
+
+  on({ role, parent, path }: Omit<Subject, "picked">): Decision | undefined {
+    return this.#latest[role][parent].get(path);
+  }
+
+  of(role: Subject["role"], parent: Parent): Decision[] {
+    return [...this.#latest[role][parent].values()];
+  }
+
+  get all(): Decision[] {
+    return PARENTS.flatMap((parent) => [...this.of("source", parent), ...this.of("addition", parent)]);
+  }
+
+  only(subjects: readonly Subject[]): Decisions {
+    const chosen = new Decisions();
+    for (const subject of subjects) {
+      const decision = this.on(subject);
+      if (decision) chosen.add(decision);
+    }
+    return chosen;
+  }
+}
+
+/** Git's own answer to the question that each decision answers. */
+export function gitsAnswers({ walk, pairings, plan }: TreeMerge): (subject: Omit<Subject, "picked">) => Path | null {
+  const relocated = new Map(plan.relocations.map(({ parent, from, to }) => [`${parent}${from}`, to]));
+  return ({ role, parent, path }) => {
+    if (role === "addition") return relocated.get(`${parent}${path}`) ?? path;
+    return pairings[parent].bySource.get(path)?.destination.path ?? (walk.find(path)?.file(parent) ? path : null);
+  };
+}

@@ -1,0 +1,85 @@
+import type { TreeMerge } from "../merge/merge-trees.js";
+import { pairExact } from "../merge/pair-exact.js";
+import { rankSimilar, type ScoredPair } from "../merge/pair-similar.js";
+import type { FileEntry } from "../merge/path-node.js";
+import type { Relocation, Rename } from "../merge/plan.js";
+import { type MergeResult, resolveMerge } from "../merge/resolve.js";
+import { OURS, opposite, PARENTS, type Parent, THEIRS } from "../merge/sides.js";
+import { type Spans, scorerOf } from "../merge/spans.js";
+import type { Path } from "../objects/path.js";
+import { isRegular } from "../objects/tree.js";
+import type { Workspace } from "../objects/workspace.js";
+import type { Decisions } from "./decisions.js";
+
+/** A source whose destination a hint gave away gets one that the hints set free, if one is like it. */
+async function pairLeftovers(
+  workspace: Workspace,
+  sources: readonly FileEntry[],
+  freed: readonly FileEntry[],
+): Promise<Rename[]> {
+  const renames: Rename[] = [];
+  const used = new Set<FileEntry>();
+  const take = (source: FileEntry, destination: FileEntry): void => {
+    if (used.has(source) || used.has(destination)) return;
+    used.add(source).add(destination);
+    renames.push({ source, destination });
+  };
+  pairExact(sources, freed, take);
+  const [from, to] = [sources, freed].map((files) => files.filter((file) => !used.has(file) && isRegular(file)));
+  if (from.length === 0 || to.length === 0) return renames;
+  const scorer = scorerOf(workspace);
+  const spans = await scorer.read(
+    workspace,
+    [...from, ...to].map(({ id }) => id),
+  );
+  for (const { source, destination } of rankSimilar(from, to, ({ id }) => spans.get(id) as Spans, scorer))
+    take(source, destination);
+  return renames;
+}
+
+/** Git's pairs, changed only where the hints speak, so that a hint cannot reshuffle the ties that it does not name. */
+async function overruleRenames({ walk, pairings }: TreeMerge, decisions: Decisions, parent: Parent): Promise<Rename[]> {
+  const forced: Rename[] = [];
+  for (const { path, to } of decisions.of("source", parent)) {
+    const source = walk.find(path);
+    const destination = to === null || to === path ? undefined : walk.find(to);
+    if (source && destination)
+      forced.push({ source: { path, node: source }, destination: { path: destination.path, node: destination } });
+  }
+  const claimed = new Set<Path>(forced.map(({ destination }) => destination.path));
+  const kept: ScoredPair[] = [];
+  const displaced: FileEntry[] = [];
+  const freed: FileEntry[] = [];
+  for (const pair of pairings[parent].bySource.values()) {
+    const { source, destination } = pair;
+    const decided = decisions.on({ role: "source", parent, path: source.path }) !== undefined;
+    if (!claimed.has(destination.path)) {
+      if (decided) freed.push(destination);
+      else kept.push(pair);
+    } else if (!decided && source.node.changedBy(opposite(parent))) {
+      displaced.push(source);
+    }
+  }
+  return [...kept, ...forced, ...(await pairLeftovers(walk.workspace, displaced, freed))];
+}
+
+/** The merge as it would be if git had been told. */
+export async function mergeAsDecided(merge: TreeMerge, decisions: Decisions): Promise<MergeResult> {
+  const { plan } = merge;
+  const placements = PARENTS.flatMap((parent) => decisions.of("addition", parent));
+  const isPlaced = (parent: Parent, path: Path): boolean =>
+    decisions.on({ role: "addition", parent, path }) !== undefined;
+  const targets = new Set(placements.map(({ parent, to }) => `${parent}${to}`));
+  const relocations: Relocation[] = [
+    ...plan.relocations.filter(({ parent, from, to }) => !isPlaced(parent, from) && !targets.has(`${parent}${to}`)),
+    ...placements.flatMap(({ parent, path, to }) =>
+      to === null || to === path ? [] : [{ parent, from: path, to, unconfirmed: false }],
+    ),
+  ];
+  const renames = {
+    [OURS]: await overruleRenames(merge, decisions, OURS),
+    [THEIRS]: await overruleRenames(merge, decisions, THEIRS),
+  };
+  const impasses = plan.impasses.filter(({ parent, added }) => !added.every((path) => isPlaced(parent, path)));
+  return resolveMerge(merge.walk, { renames, relocations, impasses }, merge.merger);
+}

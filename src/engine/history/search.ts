@@ -1,0 +1,74 @@
+import type { Repository } from "../objects/repository.js";
+import type { ObjectId } from "../objects/store.js";
+import { findFork } from "./merge-bases.js";
+
+/** Commits looked at in one round. More would mean fewer rounds, but more trees. */
+const PROBES = 7;
+const MAX_NESTED_MERGES = 8;
+
+/** Says for each commit whether something is still so there. */
+export type Test = (commits: readonly ObjectId[]) => Promise<boolean[]>;
+
+/** A line of descent from one of `bases` to `tip`, oldest first, along first parents where they lead there. */
+export function lineOfDescent(
+  repository: Repository,
+  tip: ObjectId,
+  bases: readonly ObjectId[],
+  between: ReadonlySet<ObjectId>,
+): ObjectId[] | undefined {
+  const line = [tip];
+  const seen = new Set(line);
+  while (line.length > 0) {
+    const last = line[line.length - 1];
+    if (bases.includes(last)) return line.reverse();
+    const next = repository.commit(last).parents.find((id) => !seen.has(id) && (between.has(id) || bases.includes(id)));
+    if (next === undefined) line.pop();
+    else {
+      seen.add(next);
+      line.push(next);
+    }
+  }
+  return undefined;
+}
+
+/** The place in `line` of a commit that fails the test while the one before passes. The first passes; the last fails. */
+export async function bisect(line: readonly ObjectId[], test: Test): Promise<number> {
+  let passes = 0;
+  let fails = line.length - 1;
+  while (fails - passes > 1) {
+    const step = Math.ceil((fails - passes) / (PROBES + 1));
+    const places: number[] = [];
+    for (let place = passes + step; place < fails; place += step) places.push(place);
+    const failed = (await test(places.map((place) => line[place]))).indexOf(false);
+    if (failed >= 0) fails = places[failed];
+    if (failed !== 0) passes = places[(failed < 0 ? places.length : failed) - 1];
+  }
+  return fails;
+}
+
+/** The commit that ended something, the parent in which it still held, and the line from that commit on. */
+export interface Turn {
+  before: ObjectId;
+  commit: ObjectId;
+  onward: ObjectId[];
+}
+
+/** Like `bisect`, but where a merge brought the change in, it looks for the commit on the merged branch. */
+export async function findTurn(
+  repository: Repository,
+  line: readonly ObjectId[],
+  test: Test,
+  nesting = 0,
+): Promise<Turn> {
+  const place = await bisect(line, test);
+  const turn = { before: line[place - 1], commit: line[place], onward: line.slice(place) };
+  const merged = repository.commit(turn.commit).parents.find((id) => id !== turn.before);
+  if (merged === undefined || nesting >= MAX_NESTED_MERGES) return turn;
+  const fork = await findFork(repository, [merged], [turn.before]);
+  const branch = lineOfDescent(repository, merged, fork.bases, fork.own[0]);
+  if (!branch) return turn;
+  const [atFork, atTip] = await test([branch[0], merged]);
+  if (!atFork || atTip) return turn;
+  const inner = await findTurn(repository, branch, test, nesting + 1);
+  return { ...inner, onward: [...inner.onward, ...turn.onward] };
+}

@@ -1,0 +1,71 @@
+import { PreviewError } from "../errors.js";
+import { type Analysis, analyse } from "../findings/analysis.js";
+import { HintSyntaxError, parseHint } from "../hints/grammar.js";
+import { HINT_TRAILER, type Hint } from "../hints/hint.js";
+import { OURS } from "../merge/sides.js";
+import { commitMessage, shortId } from "../objects/commit.js";
+import type { ObjectId } from "../objects/store.js";
+import type { PreviewOptions } from "../options.js";
+
+export const MAX_OWN_MERGES = 50;
+
+/** One of head's own merge commits, merged again. */
+export interface OwnMerge extends Analysis {
+  commit: ObjectId;
+  /** The hints that its message says it was made with. */
+  recorded: Hint[];
+}
+
+const TRAILERS = new RegExp(`^${HINT_TRAILER}: (.+)$`, "gim");
+
+function recordedHints(message: string): Hint[] {
+  return [...message.matchAll(TRAILERS)].flatMap(([, text]) => {
+    try {
+      return [parseHint(text)];
+    } catch (error) {
+      if (error instanceof HintSyntaxError) return [];
+      throw error;
+    }
+  });
+}
+
+/** A wrong guess in an earlier merge of base into head is part of head by now, where a three-way preview cannot see it. */
+export async function replayOwnMerges(
+  { merge, boundsReached }: Analysis,
+  options: PreviewOptions,
+): Promise<OwnMerge[]> {
+  const { workspace, fork, sides } = merge;
+  const { repository } = workspace;
+  const own = fork.own[sides[OURS] === "head" ? 0 : 1];
+  const commits = [...own].map((id) => repository.commit(id)).filter(({ parents }) => parents.length === 2);
+  if (commits.length > MAX_OWN_MERGES)
+    boundsReached.add(`Only the newest ${MAX_OWN_MERGES} of head's own merge commits were replayed.`);
+
+  const replays: OwnMerge[] = [];
+  for (const { id, parents } of commits
+    .sort((a, b) => b.time - a.time)
+    .slice(0, MAX_OWN_MERGES)
+    .reverse()) {
+    const firstParent = !own.has(parents[0]) && own.has(parents[1]) ? "base" : "head";
+    const [base, head] = firstParent === "base" ? parents : parents.toReversed();
+    try {
+      // Whatever a person's git did about directories shows in head; what matters here is what it may have left behind.
+      const request = {
+        ...options,
+        base,
+        head,
+        firstParent,
+        directoryRenames: "false",
+        allowUnrelatedHistories: true,
+      } as const;
+      const analysis = await analyse(workspace, request);
+      for (const bound of analysis.boundsReached) boundsReached.add(bound);
+      const [data] = analysis.drafts.length > 0 ? await repository.store.read("commit", [id]) : [];
+      replays.push({ ...analysis, commit: id, recorded: data ? recordedHints(commitMessage(data)) : [] });
+    } catch (error) {
+      if (!(error instanceof PreviewError) || error.code === "corrupt-object") throw error;
+      boundsReached.add(`The merge commit ${shortId(id)} could not be replayed: ${error.message}.`);
+    }
+  }
+  return replays;
+}

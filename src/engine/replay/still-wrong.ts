@@ -1,0 +1,76 @@
+import type { Draft, Subject } from "../audit/draft.js";
+import { moveBetween } from "../audit/evidence/path-likeness.js";
+import { diffTrees } from "../merge/changes.js";
+import type { CommitMerge } from "../merge/merge-commits.js";
+import { lookUpFiles } from "../objects/look-up.js";
+import { nameOf, type Path } from "../objects/path.js";
+import type { ObjectId } from "../objects/store.js";
+import { isRegular, sameVersion, type Version } from "../objects/tree.js";
+import { LineTable } from "../text/lines.js";
+
+/** Whether most of what turned `before` into `landed` can still be seen in `now`. */
+function editSurvives(contents: readonly Buffer[]): boolean {
+  const table = new LineTable();
+  const [before, landed, now] = contents
+    .map((data) => table.number(data))
+    .map((lines) => {
+      const counts = new Int32Array(table.lines.length);
+      for (const line of lines) counts[line]++;
+      return counts;
+    });
+  const changed = table.lines.map((_, line) => line).filter((line) => landed[line] !== before[line]);
+  const wordy = changed.filter((line) => /\w/.test(table.lines[line]));
+  const telling = wordy.length > 0 ? wordy : changed;
+  const added = telling.filter((line) => landed[line] > before[line]);
+  const signs = added.length > 0 ? added : telling;
+  const surviving = signs.filter(
+    (line) => Math.sign(now[line] - before[line]) === Math.sign(landed[line] - before[line]),
+  );
+  return 2 * surviving.length >= signs.length && signs.length > 0;
+}
+
+/** A file that has moved on since: the namesake whose path is nearest to it, and nearer than to the right file's. */
+async function followFile(
+  { workspace, result }: CommitMerge,
+  tree: ObjectId,
+  path: Path,
+  right: Path | null | undefined,
+): Promise<Path | undefined> {
+  const { added } = await diffTrees(workspace, result.tree, tree);
+  const distance = (from: Path, to: Path): number => moveBetween(from, to).to.length;
+  const [nearest] = added.named(nameOf(path)).toSorted((a, b) => distance(path, a.path) - distance(path, b.path));
+  return nearest && (!right || distance(path, nearest.path) < distance(right, nearest.path)) ? nearest.path : undefined;
+}
+
+async function traceOf(
+  merge: CommitMerge,
+  draft: Draft,
+  { role, parent, path, picked }: Subject,
+  tree: ObjectId,
+): Promise<Path | undefined> {
+  const { workspace, result, trees } = merge;
+  const fileIn = async (root: ObjectId, at: Path): Promise<Version | undefined> =>
+    (await lookUpFiles(workspace, root, [at]))[0];
+  const right = draft.source.endsWith("/") ? undefined : draft.suggestion?.path;
+  const place = picked ?? right ?? path;
+  const [landed, now] = [await fileIn(result.tree, place), await fileIn(tree, place)];
+  if (role === "addition") {
+    if (draft.kind === "add-add") return sameVersion(landed, now) ? place : undefined;
+    return now && (!right || right === place || !(await fileIn(tree, right))) ? place : undefined;
+  }
+  if (sameVersion(landed, now)) return place;
+  if (picked === null) return undefined;
+
+  const at = now ? place : await followFile(merge, tree, place, right);
+  const versions = [await fileIn(trees[parent], place), landed, at === undefined ? undefined : await fileIn(tree, at)];
+  if (!versions.every((version) => version && isRegular(version))) return undefined;
+  return editSurvives(await workspace.readBlobs(versions.map((version) => (version as Version).id))) ? at : undefined;
+}
+
+/** Where a later tree still shows what git did about a finding. Undefined if someone has undone it. */
+export async function findTrace(merge: CommitMerge, draft: Draft, tree: ObjectId): Promise<Path | undefined> {
+  const traces: (Path | undefined)[] = [];
+  for (const subject of draft.subjects) traces.push(await traceOf(merge, draft, subject, tree));
+  // Putting a split right leaves some of its edits where git had them.
+  return traces.includes(undefined) ? undefined : traces[0];
+}
