@@ -1,7 +1,7 @@
 // `npm run bench:scale`: the app under load, with real Redis, a receiver and two workers, all on this machine.
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { availableParallelism, cpus, loadavg } from "node:os";
+import { availableParallelism, constants, cpus, loadavg, setPriority } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { readRefs, writeCommits } from "../dist/src/demo/stand-in/git-commands.js";
 import { Deployment } from "../test/support/deployment.mjs";
@@ -95,6 +95,8 @@ async function burst(deployment, repository) {
     return proceed();
   });
   const sender = fork(new URL("./scale-sender.mjs", import.meta.url));
+  // From here on this process plays GitHub, whose git would not be competing with the receiver for a core.
+  setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
   sender.send({ url: webhooks.url, secret: webhooks.secret, deliveries, startAt, intervalMs });
   const [{ results: attempts, endedAt }] = await once(sender, "message");
   const runsMeanwhile = repository.runs.length;

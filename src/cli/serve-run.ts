@@ -1,3 +1,4 @@
+import { constants, getPriority, setPriority } from "node:os";
 import type { Logger } from "pino";
 import { createReceiver } from "../github/receiver.js";
 import { safeMessage } from "../github/redact.js";
@@ -31,6 +32,15 @@ async function openBackend(config: Config, log: Logger): Promise<Backend> {
       log[level]({ reason: safeMessage(error) }, "trouble with Redis");
     },
   });
+}
+
+/** On a shared machine, a busy worker and its git processes must not slow the answer to a delivery. */
+function yieldToReceiver(log: Logger): void {
+  try {
+    setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
+  } catch (err) {
+    log.debug({ err }, "could not lower the worker's priority");
+  }
 }
 
 /** Resolves at the first signal. A second one ends the process at once, as it would by default. */
@@ -70,6 +80,7 @@ export async function runService(role: Role): Promise<never> {
       port === null ? null : await startHttpServer({ host, port, webhooks, metrics, log, isReady: backend.isReady });
     if (server) closers.unshift(server.close);
     if (role.works) {
+      if (!role.receives) yieldToReceiver(log);
       const { startWorker } = await import("./worker-run.js");
       closers.push(await startWorker(config, { backend, metrics, log }));
     }
