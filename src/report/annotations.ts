@@ -23,10 +23,9 @@ export function canAnnotate({ inHead, path }: Finding): boolean {
 
 /** GitHub shows an annotation's message as plain text. */
 export function annotationOf(finding: Finding, toCopy: (hint: string) => string): Annotation {
-  const choices = finding.status === "open" ? choicesOf(finding) : [];
   const blocks = [
     [describeFinding(finding)],
-    ...choices.map(({ label, path, reasons, hint }) => [
+    ...choicesOf(finding).map(({ label, path, reasons, hint }) => [
       `${label}: ${path ?? "it was deleted"}. ${reasons}`.trimEnd(),
       toCopy(hint),
     ]),

@@ -2,7 +2,7 @@ import { parentsOf } from "../engine/objects/path.js";
 import type { Finding, FindingGroup, Report } from "../engine/report.js";
 import { codeBlock, codeSpan, markdownWithPaths } from "./markdown-text.js";
 import { type ShownGroup, selectFindings } from "./selection.js";
-import { type Choice, capitalise, choicesOf, count, describeFinding, KIND_NAMES } from "./wording.js";
+import { type Choice, capitalise, choicesOf, count, coversAll, describeFinding, KIND_NAMES } from "./wording.js";
 
 /** Turns a hint into what the reader copies: a comment, or a flag. */
 export type HintToCopy = (hint: string) => string;
@@ -58,17 +58,16 @@ function groupHeading(group: FindingGroup, first: Finding, toCopy: HintToCopy): 
   const size = group.findingIds.length;
   const heading = `### ${capitalise(group.level)}: ${markdownWithPaths(group.cause, pathsOf(first))}`;
   if (group.hint === null || group.hint === (size === 1 ? first.hint : undefined)) return heading;
-  const covers = size > 1 ? `One hint covers all ${count(size, "finding")}:` : "To say so for the whole directory:";
+  const covers = size > 1 ? coversAll(size) : "To say so for the whole directory:";
   return paragraphs([heading, covers, codeBlock(toCopy(group.hint))]);
 }
 
 function findingBlock(finding: Finding, toCopy: HintToCopy): string {
   const paths = pathsOf(finding);
-  const choices = finding.status === "open" ? choicesOf(finding) : [];
   return paragraphs([
     `**${codeSpan(finding.source)}** (${KIND_NAMES[finding.kind]}, id ${codeSpan(finding.id)})`,
     markdownWithPaths(describeFinding(finding), paths),
-    ...choices.map((choice) => choiceItem(choice, paths, toCopy)),
+    ...choicesOf(finding).map((choice) => choiceItem(choice, paths, toCopy)),
   ]);
 }
 
@@ -82,5 +81,5 @@ function choiceItem({ label, path, reasons, hint }: Choice, paths: readonly stri
 function pathsOf({ source, picked, suggested, path, candidates }: Finding): string[] {
   const named = [source, picked, suggested, path, ...candidates.map((candidate) => candidate.path)];
   const files = named.filter((each) => each !== null);
-  return [...new Set([...files, ...files.flatMap(parentsOf).map((directory) => `${directory}/`)])];
+  return [...new Set(["./", ...files, ...files.flatMap(parentsOf).map((directory) => `${directory}/`)])];
 }

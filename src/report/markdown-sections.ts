@@ -3,6 +3,7 @@ import { clipToBytes } from "./bytes.js";
 import { localCommand } from "./local-command.js";
 import { paragraphs } from "./markdown-findings.js";
 import { codeBlock, codeSpan, escapeMarkdown } from "./markdown-text.js";
+import { verdictOf } from "./verdict.js";
 import { CONFLICT_NAMES, count, describeHint, hintsForFix, type SideNames } from "./wording.js";
 
 // Each section is bounded, so that most of a check's summary is always left for the findings.
@@ -19,10 +20,9 @@ export function nameSpan(name: string): string {
 export function leadSection(report: Report, { baseName, headName }: SideNames): string {
   const sides = `${nameSpan(headName)} (head) into ${nameSpan(baseName)} (base)`;
   if (!report.merge.clean) return `Git reports a conflict when it merges ${sides}.`;
-  if (report.findings.some(({ level }) => level !== "notice")) {
-    return `Git merges ${sides} without a conflict, so nothing else will point out what follows.`;
-  }
-  return `Git merges ${sides} without a conflict, and no rename guess is in doubt.`;
+  const verdict = verdictOf(report);
+  if (verdict === "fine") return `Git merges ${sides} without a conflict, and no rename guess is in doubt.`;
+  return `Git merges ${sides} without a conflict, but the result ${verdict === "undecided" ? "may not be" : "is not"} what was meant.`;
 }
 
 export function conflictsSection({ merge }: Report): string {

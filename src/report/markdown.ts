@@ -1,3 +1,4 @@
+import { shortId } from "../engine/objects/commit.js";
 import type { Report } from "../engine/report.js";
 import { hintFlag } from "./local-command.js";
 import { findingsMarkdown, paragraphs } from "./markdown-findings.js";
@@ -11,7 +12,7 @@ import {
   nameSpan,
 } from "./markdown-sections.js";
 import { headline } from "./verdict.js";
-import { type SideNames, shortId } from "./wording.js";
+import type { SideNames } from "./wording.js";
 
 /** A workflow's job summary holds 1 MiB. */
 const FINDINGS_BYTES = 900_000;

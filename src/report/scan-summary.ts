@@ -1,5 +1,6 @@
+import { shortId } from "../engine/objects/commit.js";
 import type { Finding, Report } from "../engine/report.js";
-import { count, KIND_NAMES, shortId } from "./wording.js";
+import { count, KIND_NAMES } from "./wording.js";
 
 const LISTED = 20;
 

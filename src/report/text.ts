@@ -1,3 +1,4 @@
+import { shortId } from "../engine/objects/commit.js";
 import type { Finding, Fix, Level, Report } from "../engine/report.js";
 import { hintFlag, localCommand } from "./local-command.js";
 import { type ShownGroup, selectFindings } from "./selection.js";
@@ -7,12 +8,12 @@ import {
   CONFLICT_NAMES,
   choicesOf,
   count,
+  coversAll,
   describeFinding,
   describeHint,
   hintsForFix,
   KIND_NAMES,
   type SideNames,
-  shortId,
 } from "./wording.js";
 
 export interface TextOptions extends SideNames {
@@ -68,7 +69,7 @@ function groupBlocks({ group, findings }: ShownGroup, paint: Paint, withHints: b
   const size = group.findingIds.length;
   const heading = [`${paint(LEVEL_STYLES[group.level], `${group.level}:`)} ${terminalText(group.cause)}`];
   if (withHints && group.hint !== null && size > 1) {
-    heading.push(`  One hint covers all ${count(size, "finding")}: ${paint("cyan", hintFlag(group.hint))}`);
+    heading.push(`  ${coversAll(size)} ${paint("cyan", hintFlag(group.hint))}`);
   }
   const hidden = size - findings.length;
   return [
@@ -79,12 +80,13 @@ function groupBlocks({ group, findings }: ShownGroup, paint: Paint, withHints: b
 }
 
 function findingLines(finding: Finding, paint: Paint, withHints: boolean): string[] {
-  const place = finding.inHead ? `${terminalPath(finding.path)}:${finding.line}` : terminalPath(finding.source);
+  const place =
+    terminalPath(finding.source) + (finding.inHead && finding.path === finding.source ? `:${finding.line}` : "");
   const lines = [
     `  ${paint("bold", place)} ${paint("dim", `(${KIND_NAMES[finding.kind]}, id ${finding.id})`)}`,
     `  ${terminalText(describeFinding(finding))}`,
   ];
-  for (const { label, path, reasons, hint } of finding.status === "open" ? choicesOf(finding) : []) {
+  for (const { label, path, reasons, hint } of choicesOf(finding)) {
     lines.push(`    ${label}: ${path === null ? "it was deleted" : terminalPath(path)}`);
     if (reasons !== "") lines.push(`      ${terminalText(reasons)}`);
     if (withHints) lines.push(`      ${paint("cyan", hintFlag(hint))}`);
@@ -100,7 +102,7 @@ function fixLines(report: Report, fix: Fix, { baseName }: SideNames, paint: Pain
       fix.changes.map(({ path, change }) => `${change.padEnd(8)} ${terminalPath(path)}`),
     ),
     ...list("It leaves a conflict to resolve in:", fix.conflictedPaths.map(terminalPath)),
-    `To make the corrected merge, run this in a checkout of head${hints ? "" : ", with the same hints"}:`,
+    `To ${fix.kind === "merge" ? "make the corrected merge" : "repair it"}, run this in a checkout of head${hints ? "" : ", with the same hints"}:`,
     `  ${paint("cyan", localCommand(baseName, hints ?? []))}`,
   ];
 }

@@ -27,6 +27,7 @@ export function headline(report: Report): string {
 
 function opening(report: Report): string {
   const replayed = report.commit !== undefined;
+  const overruled = replayed ? "Hints overruled git" : "The corrected merge is not on the branch yet";
   switch (verdictOf(report)) {
     case "wrong":
       if (replayed) return "Git guessed wrong";
@@ -34,8 +35,9 @@ function opening(report: Report): string {
         ? "An earlier merge went wrong"
         : "Git would merge this wrongly";
     case "overruled":
-      return replayed ? "Hints overruled git" : "The corrected merge is not on the branch yet";
+      return overruled;
     case "undecided":
+      if (!report.findings.some(({ level, status }) => level === "warning" && status === "open")) return overruled;
       return replayed ? "Worth a look" : "Needs a decision";
     case "conflict":
       return "Does not merge cleanly";

@@ -1,3 +1,4 @@
+import { shortId } from "../engine/objects/commit.js";
 import type { ConflictKind, Finding, FindingKind, HintOutcome, Report } from "../engine/report.js";
 
 /** What the reader calls the two sides: branch names, or whatever was typed. Untrusted text. */
@@ -8,7 +9,7 @@ export interface SideNames {
 
 /** One thing that the reader can say about a finding. */
 export interface Choice {
-  label: "Suggested" | "Git's pick" | "Suggested, and git's pick" | "Or";
+  label: "Suggested" | "Git's pick" | "Suggested, and git's pick" | "Option";
   /** Null for "it was deleted". */
   path: string | null;
   /** Plain-text sentences: the evidence, and how the merge goes with this choice. Empty if there are none. */
@@ -45,36 +46,57 @@ export function count(total: number, noun: string): string {
 }
 
 export function capitalise(word: string): string {
-  return word[0].toUpperCase() + word.slice(1);
+  return word.charAt(0).toUpperCase() + word.slice(1);
 }
 
-export function shortId(id: string): string {
-  return id.slice(0, 7);
-}
-
+/** Empty where there is nothing to choose: a hint has answered, or git's pick is the only one and is right. */
 export function choicesOf(finding: Finding): Choice[] {
   const { hint, candidates } = finding;
   const unlisted = hint !== null && !candidates.some((candidate) => candidate.hint === hint);
   const all = unlisted ? [{ path: finding.suggested, evidence: [], hint }, ...candidates] : candidates;
+  if (finding.status !== "open" || all.every(({ path }) => finding.level === "notice" && isPick(finding, path)))
+    return [];
   return all.map((candidate): Choice => {
-    const picked = candidate.path === finding.picked;
+    const picked = isPick(finding, candidate.path);
     if (candidate.hint !== hint) {
-      return { ...candidate, label: picked ? "Git's pick" : "Or", reasons: evidenceSentence(candidate.evidence) };
+      return {
+        ...candidate,
+        label: picked ? "Git's pick" : "Option",
+        reasons: reasonsFor(finding, candidate.evidence),
+      };
     }
-    const evidence = evidenceSentence([...new Set([...finding.evidence, ...candidate.evidence])]);
+    const evidence = reasonsFor(finding, [...new Set([...finding.evidence, ...candidate.evidence])]);
     const reasons = `${evidence} ${mergeOutlook(finding)}`.trim();
     return { ...candidate, label: picked ? "Suggested, and git's pick" : "Suggested", reasons };
   });
 }
 
+function isPick({ kind, picked, source }: Finding, path: string | null): boolean {
+  // In a split git follows no one directory, and in an add/add it chooses nothing.
+  if (kind === "directory-split" || kind === "add-add") return false;
+  // Where git paired nothing, it takes the file for deleted, or for whatever now has its path.
+  return path === picked || (picked === null && path === source);
+}
+
+/** The choices of an add/add are remedies, which are explained rather than proved. */
+function reasonsFor({ kind }: Finding, clauses: readonly string[]): string {
+  return kind === "add-add" && clauses.length > 0 ? `${capitalise(clauses.join("; "))}.` : evidenceSentence(clauses);
+}
+
+export function coversAll(findings: number): string {
+  return `One hint covers ${findings === 2 ? "both findings" : `all ${count(findings, "finding")}`}:`;
+}
+
 /** The plain-text sentences that come before a finding's choices. */
 export function describeFinding(finding: Finding): string {
+  // The message would go on arguing for a suggestion that has been turned down.
+  if (finding.status === "settled")
+    return `Settled: a hint confirms git's pick${finding.picked ? `, ${finding.picked}` : ""}.`;
   const sentences = [finding.message];
   if (finding.hint === null) sentences.push(evidenceSentence(finding.evidence));
   if (finding.mergeCommit && !finding.message.includes(shortId(finding.mergeCommit))) {
     sentences.push(`This happened in merge commit ${shortId(finding.mergeCommit)}, and is still in head.`);
   }
-  if (finding.status === "settled") sentences.push("Settled: a hint confirms git's pick.");
   if (finding.status === "overruled") sentences.push("A hint overrules git here.");
   if (finding.outcome === "committed") sentences.push("The merge was committed that way.");
   if (finding.outcome === "corrected") sentences.push("The committed merge corrected it.");
@@ -83,17 +105,17 @@ export function describeFinding(finding: Finding): string {
 
 export function describeHint({ status, problem, expandsTo }: HintOutcome): string {
   if (status === "invalid") return `ignored: ${problem}`;
-  if (expandsTo) return expandsTo.length > 0 ? `stands for ${count(expandsTo.length, "hint")}` : "nothing to accept";
-  return status === "applied" ? "applied" : "changes nothing";
+  if (expandsTo?.length === 0) return "nothing to accept";
+  if (expandsTo) return `stands for ${expandsTo.length === 1 ? expandsTo[0] : count(expandsTo.length, "hint")}`;
+  return status === "applied" ? "applied" : "git does the same, or a later hint replaces it";
 }
 
 /** The hints for the command that makes the fix. When they are too many to print, `accept` stands for the suggestions. */
 export function hintsForFix(report: Report, maxBytes: number): string[] | undefined {
   const given = report.hints.filter(({ status }) => status !== "invalid").map(({ hint }) => hint);
-  const exact = report.fix?.hints ?? given;
-  const suggests = report.findings.some(({ status, hint }) => status === "open" && hint !== null);
-  const brief = [...new Set([...given, ...(suggests ? ["accept"] : [])])];
-  return [exact, brief].find((hints) => Buffer.byteLength(hints.join(" --hint ''")) <= maxBytes);
+  const suggested = new Set([...report.findings, ...report.groups].map(({ hint }) => hint));
+  const brief = ["accept", ...given.filter((hint) => hint !== "accept" && !suggested.has(hint))];
+  return [report.fix?.hints ?? given, brief].find((hints) => Buffer.byteLength(hints.join(" --hint ''")) <= maxBytes);
 }
 
 function evidenceSentence(clauses: readonly string[]): string {
@@ -102,5 +124,5 @@ function evidenceSentence(clauses: readonly string[]): string {
 
 function mergeOutlook({ mergesCleanly }: Finding): string {
   if (mergesCleanly === null) return "";
-  return mergesCleanly ? "It then merges cleanly." : "It then leaves a conflict to resolve.";
+  return mergesCleanly ? "With this hint it merges cleanly." : "This hint leaves a conflict to resolve.";
 }

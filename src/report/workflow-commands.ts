@@ -1,10 +1,11 @@
 import { escapeUnprintable } from "../engine/hints/quoting.js";
+import { shortId } from "../engine/objects/commit.js";
 import type { Finding, Report } from "../engine/report.js";
 import { annotationOf, canAnnotate } from "./annotations.js";
 import { hintFlag, localCommand } from "./local-command.js";
 import { terminalText } from "./terminal-text.js";
 import { headline } from "./verdict.js";
-import { CONFLICT_NAMES, count, describeHint, hintsForFix, type SideNames, shortId } from "./wording.js";
+import { CONFLICT_NAMES, count, describeHint, hintsForFix, type SideNames } from "./wording.js";
 
 const COMMANDS = { failure: "error", warning: "warning", notice: "notice" } as const;
 /** Actions keeps no more annotations for one job. */

@@ -30,6 +30,11 @@ test.each([
     report([], { merge: conflictedMerge("a", "b") }),
     ["neutral", "neutral", "neutral"],
   ],
+  [
+    "The corrected merge is not on the branch yet: 1 warning, 1 conflicted file",
+    report([finding({ level: "warning", status: "overruled" })], { merge: conflictedMerge("a") }),
+    ["neutral", "failure", "neutral"],
+  ],
   ["Needs a decision: 1 warning", warning, ["neutral", "failure", "neutral"]],
   ["Git would merge this wrongly: 1 failure", failure, ["failure", "failure", "neutral"]],
   [
@@ -53,7 +58,7 @@ describe("the summary", () => {
   test("gives git's pick, the suggestion, its evidence and a hint for each choice", () => {
     expect(shown(failure)).toContain("Git will put the edit to iris/tool.cfg in src/dune/tool.cfg.");
     expect(shown(failure)).toContain(
-      "Suggested: src/iris/tool.cfg. Evidence: 11 of its 12 neighbours went there. It then merges cleanly.",
+      "Suggested: src/iris/tool.cfg. Evidence: 11 of its 12 neighbours went there. With this hint it merges cleanly.",
     );
     expect(shown(failure)).toContain("src/iris/tool.cfg: modified");
     expect(codeBlocksOf(renderCheck(failure, context).summary)).toEqual([
@@ -65,6 +70,16 @@ describe("the summary", () => {
 
   test("says how to get an overruled merge onto the branch", () => {
     expect(shown(overruled)).toMatch(/merge button ignores hints.*Press Apply fix.*Hints in force.*: applied/s);
+  });
+
+  test("stops arguing once a hint confirms git's pick", () => {
+    const text = shown(report([finding({ level: "notice", status: "settled" })], { fix: null }));
+    expect(text).toContain("Settled: a hint confirms git's pick, src/dune/tool.cfg.");
+    expect(text).not.toContain("src/iris");
+  });
+
+  test("calls no successor of a split directory git's pick", () => {
+    expect(shown(report([finding({ kind: "directory-split" })]))).toContain("Option: src/dune/tool.cfg");
   });
 
   test("shows ignored hints, bounds and notes", () => {

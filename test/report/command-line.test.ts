@@ -22,7 +22,7 @@ describe("text", () => {
     expect(lines).toEqual(
       expect.arrayContaining([
         "iris/tool.cfg:2 (ambiguous rename, id 3fa9c1)",
-        "Evidence: 11 of its 12 neighbours went there. It then merges cleanly.",
+        "Evidence: 11 of its 12 neighbours went there. With this hint it merges cleanly.",
         FLAG,
         "--hint 'iris/tool.cfg -> src/dune/tool.cfg'",
         `merge-preview merge main ${FLAG}`,
