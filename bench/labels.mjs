@@ -5,7 +5,10 @@ import { readFileSync } from "node:fs";
 import { openLocalRepository, Previewer } from "../dist/src/index.js";
 
 const [file, ...places] = process.argv.slice(2);
-const rows = readFileSync(file, "utf8").trim().split("\n").map((line) => JSON.parse(line));
+const rows = readFileSync(file, "utf8")
+  .trim()
+  .split("\n")
+  .map((line) => JSON.parse(line));
 const table = {};
 for (const place of places) {
   const [name, directory] = place.split(/=(.*)/);
@@ -18,7 +21,10 @@ for (const place of places) {
     table[label] ??= { rows: 0, same: 0, other: 0, none: 0 };
     table[label].rows++;
     table[label][verdict]++;
-    if (verdict !== "same") console.log(`${label} ${merge.slice(0, 10)} ${source}\n  label: ${destination}\n  ours:  ${finding?.suggested ?? message ?? "nothing"}`);
+    if (verdict !== "same")
+      console.log(
+        `${label} ${merge.slice(0, 10)} ${source}\n  label: ${destination}\n  ours:  ${finding?.suggested ?? message ?? "nothing"}`,
+      );
   }
   await repository.close();
 }

@@ -14,7 +14,8 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 
-const git = (directory, ...args) => execFileSync("git", ["-C", directory, ...args], { encoding: "utf8", maxBuffer: 2 ** 30 }).trim();
+const git = (directory, ...args) =>
+  execFileSync("git", ["-C", directory, ...args], { encoding: "utf8", maxBuffer: 2 ** 30 }).trim();
 
 /** Git's answers. The objects that it writes go to a scratch directory, so the repository stays as it is. */
 function oracle(directory, merges) {
@@ -22,7 +23,11 @@ function oracle(directory, merges) {
   const objects = resolve(directory, git(directory, "rev-parse", "--git-path", "objects"));
   try {
     const env = { GIT_OBJECT_DIRECTORY: scratch, GIT_ALTERNATE_OBJECT_DIRECTORIES: objects };
-    return askGit(directory, merges.map(({ parents }) => parents), { mode: values.mode, env });
+    return askGit(
+      directory,
+      merges.map(({ parents }) => parents),
+      { mode: values.mode, env },
+    );
   } finally {
     rmSync(scratch, { recursive: true });
   }
@@ -33,9 +38,13 @@ async function replayAll(directory) {
   const previewer = new Previewer(repository.store);
   const merges = [];
   const counts = { twoSided: 0, unreadable: 0, same: 0, cleanAndUnchanged: 0, noisy: 0 };
-  for (const line of git(directory, "log", "--all", "--min-parents=2", "--max-parents=2", "--format=%H %T %P").split("\n")) {
+  for (const line of git(directory, "log", "--all", "--min-parents=2", "--max-parents=2", "--format=%H %T %P").split(
+    "\n",
+  )) {
     const [commit, tree, ...parents] = line.split(" ");
-    const report = await previewer.replay(commit, { directoryRenames: values.mode, rules: rulesOfGit(gitVersion) }).catch((error) => error);
+    const report = await previewer
+      .replay(commit, { directoryRenames: values.mode, rules: rulesOfGit(gitVersion) })
+      .catch((error) => error);
     if (!report.ancestors?.some((id) => parents.includes(id))) merges.push({ commit, tree, parents, report });
   }
   await repository.close();
@@ -50,7 +59,9 @@ async function replayAll(directory) {
     }
     const { merge, findings } = report;
     const paths = [...new Set(answer.stages.map((stage) => stage.slice(stage.indexOf("\t") + 1)))];
-    const same = answer.clean === merge.clean && (merge.clean ? answer.tree === merge.tree : `${paths}` === `${merge.conflictedPaths.map(byteString)}`);
+    const same =
+      answer.clean === merge.clean &&
+      (merge.clean ? answer.tree === merge.tree : `${paths}` === `${merge.conflictedPaths.map(byteString)}`);
     if (same) counts.same++;
     else console.log(`${commit}: differs from git`);
     const unchanged = answer.clean && answer.tree === tree;
@@ -58,7 +69,8 @@ async function replayAll(directory) {
     if (unchanged) counts.cleanAndUnchanged++;
     if (unchanged && loud.length > 0) counts.noisy++;
     if (values.findings) {
-      for (const finding of loud) appendFileSync(values.findings, `${JSON.stringify({ directory, commit, unchanged, ...finding })}\n`);
+      for (const finding of loud)
+        appendFileSync(values.findings, `${JSON.stringify({ directory, commit, unchanged, ...finding })}\n`);
     }
   }
   return counts;

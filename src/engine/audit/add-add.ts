@@ -24,7 +24,7 @@ export async function findAddAdds({ merge }: Inquiry, explained: ReadonlySet<Pat
     return isClash ? [{ path, files: files as Version[] }] : [];
   });
   const drafts: Draft[] = [];
-  await workspace.withBlobs(
+  await workspace.evidence.forItems(
     clashes,
     ({ files }) => files.map(({ id }) => id),
     ({ path }, contents) => {

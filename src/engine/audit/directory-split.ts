@@ -46,7 +46,7 @@ async function countVersions(
     .flatMap(({ source, copy }) => [source, copy]);
   const scorer = scorerOf(workspace);
   const spans = await scorer.read(
-    workspace,
+    workspace.evidence,
     differing.filter(isRegular).map(({ id }) => id),
   );
   const counts = new Map<Path, number>();

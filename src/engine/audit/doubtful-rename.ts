@@ -8,12 +8,14 @@ import { aboutSource, type Choice, type Draft, deletedChoice, moveChoice } from 
 import { describeFate } from "./evidence/branch-history.js";
 import { namesAreAlike } from "./evidence/path-likeness.js";
 import { referencesFor } from "./evidence/word-index.js";
-import { plainLikeness, wordsOf } from "./evidence/words.js";
+import { overlap, plainLikeness, wordsOf } from "./evidence/words.js";
 import type { Mover } from "./inquiry.js";
 import { NEARLY_EXACT } from "./look-alikes/group.js";
 
 /** With boilerplate left out, less than this in common is next to nothing. */
 const UNRELATED = 0.3;
+/** So many shared lines of their own are no accident, whatever history says. */
+const MANY_LINES = 40;
 const MOSTLY_SAME = FULL_SCORE * 0.75;
 
 export interface Doubt {
@@ -23,19 +25,20 @@ export interface Doubt {
   successor?: FileEntry;
 }
 
-/** How alike two files are without the lines that nearby files have too. Undefined if no such lines were found. */
-async function likenessBeyondBoilerplate(
+/** What two files have in common once the lines that nearby files have too are left out. */
+async function compareOwnText(
   mover: Mover,
   source: FileEntry,
   destination: FileEntry,
-): Promise<number | undefined> {
+): Promise<"much" | "some" | "only boilerplate"> {
+  if (source.id === destination.id) return "some";
   const references = referencesFor([source, destination]);
-  if (references.length === 0) return undefined;
-  const [before, after, ...others] = await mover.workspace.readBlobs([source.id, destination.id, ...references]);
+  const [before, after, ...others] = await mover.workspace.evidence.read([source.id, destination.id, ...references]);
   const boilerplate = new Set(others.flatMap((data) => [...wordsOf(data).lines]));
-  const own = wordsOf(before, boilerplate);
-  if (own.lines.length === 0 || own.lines.length === wordsOf(before).lines.length) return undefined;
-  return plainLikeness(own, wordsOf(after, boilerplate));
+  const [old, current] = [before, after].map((data) => wordsOf(data, boilerplate));
+  if (overlap(old.lines, current.lines) >= MANY_LINES) return "much";
+  const hasBoth = old.lines.length > 0 && old.lines.length < wordsOf(before).lines.length;
+  return hasBoth && plainLikeness(old, current) < UNRELATED ? "only boilerplate" : "some";
 }
 
 /** A module was removed and another created, and this is the one file that they have in common. */
@@ -74,13 +77,12 @@ export async function doubtPair(
   const fate = await history.fateOf(source);
   if (fate?.kind === "moved" && fate.to !== destination.path) {
     const successor = changes.added.at(fate.to);
-    if (successor) return { evidence: [describeFate(fate)], firm: true, successor };
+    if (successor) return { evidence: [describeFate(fate)], firm: false, successor };
   }
+  const shared = await compareOwnText(mover, source, destination);
+  if (shared === "much" && !module) return undefined;
   const created = fate?.kind === "deleted" ? await history.createdAfter(destination, fate.commit) : undefined;
-  const likeness =
-    source.id === destination.id ? undefined : await likenessBeyondBoilerplate(mover, source, destination);
-  const onlyBoilerplate =
-    likeness !== undefined && likeness < UNRELATED && !namesAreAlike(source.name, destination.name);
+  const onlyBoilerplate = shared === "only boilerplate" && !namesAreAlike(source.name, destination.name);
   const evidence: string[] = [];
   if (fate && created)
     evidence.push(`${describeFate(fate)}, while ${destination.path} was created later, in ${shortId(created)}`);

@@ -1,5 +1,7 @@
+import { isDefined } from "../collections.js";
 import type { Hint } from "../hints/hint.js";
-import type { Parent } from "../merge/sides.js";
+import type { TreeMerge } from "../merge/merge-trees.js";
+import { opposite, type Parent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
 import type { FindingKind } from "../report.js";
 
@@ -67,7 +69,10 @@ export function aboutSource(
 }
 
 /** Every path at which a draft's outcome shows. */
-export function pathsOf({ subjects, suggestion }: Draft): Path[] {
-  const paths = subjects.flatMap(({ path, picked }) => (picked === null ? [path] : [path, picked]));
-  return suggestion?.path ? [...paths, suggestion.path] : paths;
+export function pathsOf({ subjects, suggestion }: Draft, { pairings }: TreeMerge): Path[] {
+  const paths = subjects.flatMap(({ role, parent, path, picked }) => {
+    const renamedByOther = role === "source" ? pairings[opposite(parent)].bySource.get(path) : undefined;
+    return [path, picked, renamedByOther?.destination.path];
+  });
+  return [...paths, suggestion?.path].filter(isDefined);
 }

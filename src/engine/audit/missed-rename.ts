@@ -66,6 +66,9 @@ class SuccessorSearch {
     const traced = fate?.kind === "moved" ? (changes.added.at(fate.to) ?? changes.after.at(fate.to)) : undefined;
     if (fate && traced && this.isFree(traced)) return found(traced, 4, [describeFate(fate)]);
 
+    const agreed = changes.added.at(this.mover.otherPickOf(source) ?? "");
+    if (agreed && this.isFree(agreed)) return found(agreed, 3, [`${this.mover.otherName} moved it to the same path`]);
+
     const needsStrength = fate?.kind === "deleted" || isDeletedByBoth(this.mover, source);
     const expected = neighbours.expect(source, (path) => {
       const file = changes.added.at(path);

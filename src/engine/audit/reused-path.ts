@@ -13,6 +13,7 @@ const EDITED = 0.8;
 /** Below this, what is at the path is plainly something else. */
 const REPLACED = 0.35;
 const MOVED = 0.7;
+const INTACT = 0.9;
 const CLEAR_MARGIN = 0.15;
 const FEW_FILES = 200;
 const MAX_COUSINS = 8;
@@ -111,13 +112,17 @@ async function movedAway(inquiry: Inquiry, { parent, source, current }: Suspect)
   const matcher = await ContentMatcher.of(workspace, [source], predecessors, [...added, ...modified], [newcomer]);
   const { index } = matcher;
   const here = index.likeness(source.id, current.id);
-  const conflicted = inquiry.merge.result.stages.has(source.path);
+  const { result, pairings } = inquiry.merge;
+  const conflicted = result.stages.has(
+    pairings[opposite(parent)].bySource.get(source.path)?.destination.path ?? source.path,
+  );
 
   const { best } = matcher.successorsOf(source);
   if (best && best.likeness >= Math.max(MOVED, here + CLEAR_MARGIN)) {
-    const origin = predecessors.find(
-      (file) => index.likeness(file.id, current.id) >= Math.max(MOVED, here + CLEAR_MARGIN),
-    );
+    // Files from one template drift towards each other, so a swap that git merges cleanly needs both halves intact.
+    const bar = Math.max(conflicted ? MOVED : INTACT, here + CLEAR_MARGIN);
+    const origin =
+      best.likeness >= bar ? predecessors.find((file) => index.likeness(file.id, current.id) >= bar) : undefined;
     // Otherwise it is a copy, and the file itself was then edited.
     if (!origin && here >= REPLACED) return undefined;
     const evidence = [
@@ -151,7 +156,7 @@ function reusedDraft({ merge }: Inquiry, { parent, source }: Suspect, { to, evid
 export async function findReusedPaths(inquiry: Inquiry): Promise<Draft[]> {
   const likenesses = new Map<Suspect, number>();
   // The merge has just read these blobs.
-  await inquiry.merge.workspace.withBlobs(
+  await inquiry.merge.workspace.evidence.forItems(
     findSuspects(inquiry),
     ({ source, current }) => [source.id, current.id],
     (suspect, [before, after]) => {

@@ -24,8 +24,8 @@ export interface Analysis {
   boundsReached: Set<string>;
 }
 
-export const conflictsIn = (draft: Draft, result: MergeResult): boolean =>
-  pathsOf(draft).some((path) => result.stages.has(path));
+export const conflictsIn = (draft: Draft, merge: CommitMerge, result: MergeResult): boolean =>
+  pathsOf(draft, merge).some((path) => result.stages.has(path));
 
 /** Drops each cohort of drafts at whose paths `other` is the same as git's result. */
 export async function dropHarmless<D extends Draft>(
@@ -42,7 +42,7 @@ export async function dropHarmless<D extends Draft>(
     const places = open.flatMap(([cohort, members]) =>
       members
         .slice(0, sampleSize)
-        .flatMap(pathsOf)
+        .flatMap((draft) => pathsOf(draft, merge))
         .map((path) => ({ cohort, path })),
     );
     const paths = places.map(({ path }) => path);
@@ -69,7 +69,7 @@ async function tryOut(merge: CommitMerge, drafts: readonly Draft[]): Promise<Tri
   const trial = await mergeAsDecided(merge, decisions);
   const tried = drafts.map((draft): TriedDraft => {
     if (draft.suggestion && !unusable.has(draft.suggestion))
-      return { ...draft, mergesCleanly: !conflictsIn(draft, trial) };
+      return { ...draft, mergesCleanly: !conflictsIn(draft, merge, trial) };
     return {
       ...draft,
       suggestion: undefined,

@@ -31,6 +31,9 @@ const summaryOf = ({ clean, tree, conflictedPaths, conflicts }: MergeResult): Me
   conflicts,
 });
 
+const unreadableNote = (files: number): string =>
+  `${files === 1 ? "One file was" : `${files} files were`} missing or too large to read, and did not count as evidence.`;
+
 function toFinding({ draft, analysis, level, status, damage }: Standing, id: string, place: Annotated): Finding {
   const { kind, source, picked, suggestion, alternatives, mergesCleanly, related } = draft;
   const candidates = [suggestion, ...alternatives]
@@ -67,7 +70,7 @@ export async function composeReport(
 ): Promise<Composition> {
   const { merge } = main;
   const { hints: given = [] } = options;
-  const { limits } = merge.workspace;
+  const { limits, unreadable } = merge.workspace;
   if (given.length > limits.hints)
     throw new PreviewError("limit", `there are ${given.length} hints; the limit is ${limits.hints}`);
   const unhinted = await Hearing.of(main, replays, []);
@@ -104,7 +107,7 @@ export async function composeReport(
     corrected: corrected ? summaryOf(corrected) : null,
     hints,
     fix: await planFix(hearing, causes, hear),
-    boundsReached: [...main.boundsReached],
+    boundsReached: [...main.boundsReached, ...(unreadable.size > 0 ? [unreadableNote(unreadable.size)] : [])],
   };
   return { report, result: corrected ?? merge.result, standing };
 }

@@ -71,13 +71,13 @@ async function hintedDrafts(merge: CommitMerge, known: readonly Draft[], decisio
   if (drafts.length === 0) return [];
   const corrected = await mergeAsDecided(merge, decisions);
   const effective = await dropHarmless(merge, drafts, corrected);
-  return effective.map((draft) => ({ ...draft, mergesCleanly: !conflictsIn(draft, corrected) }));
+  return effective.map((draft) => ({ ...draft, mergesCleanly: !conflictsIn(draft, merge, corrected) }));
 }
 
 export async function judge({ merge, drafts }: Analysis, decisions: Decisions): Promise<Judged[]> {
   return [...drafts, ...(await hintedDrafts(merge, drafts, decisions))].map((draft) => {
     const status = statusOf(draft, decisions);
-    const conflicted = conflictsIn(draft, merge.result);
+    const conflicted = conflictsIn(draft, merge, merge.result);
     return { draft, status, conflicted, level: levelOf(draft, status, conflicted) };
   });
 }

@@ -84,7 +84,7 @@ export async function placeFindings(main: CommitMerge, findings: readonly Standi
       ? [{ index, ids: versions.map((version) => (version as Version).id) }]
       : [];
   });
-  await workspace.withBlobs(
+  await workspace.evidence.forItems(
     edits,
     ({ ids }) => ids,
     ({ index, ids }, contents) => Object.assign(places[index], editedLines(contents, ids[1] === ids[2])),

@@ -29,7 +29,7 @@ async function pairLeftovers(
   if (from.length === 0 || to.length === 0) return renames;
   const scorer = scorerOf(workspace);
   const spans = await scorer.read(
-    workspace,
+    workspace.blobs,
     [...from, ...to].map(({ id }) => id),
   );
   for (const { source, destination } of rankSimilar(from, to, ({ id }) => spans.get(id) as Spans, scorer))

@@ -53,7 +53,7 @@ export class FileMerger {
       const markers = this.#markers(input);
       return { input, blobs, markers, key: `${blobs} ${markers.size} ${markers.ours}\0${markers.theirs}` };
     });
-    await this.workspace.withBlobs(
+    await this.workspace.blobs.forItems(
       jobs.filter(({ blobs, key }) => blobs.length > 0 && !this.#merged.has(key)),
       ({ blobs }) => blobs,
       ({ blobs, markers, key }, contents) => {

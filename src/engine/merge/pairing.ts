@@ -113,7 +113,7 @@ export async function pairFiles(workspace: Workspace, candidates: PerParent<Cand
     const ids = both.flatMap(plan).map(({ id }) => id);
     if (ids.length === 0) return;
     const scorer = scorerOf(workspace);
-    const spans = await scorer.read(workspace, ids);
+    const spans = await scorer.read(workspace.blobs, ids);
     for (const pairing of both) pairing[run]((file) => (isRegular(file) && spans.get(file.id)) || NO_SPANS, scorer);
   };
   await pass((pairing) => pairing.planSameName(), "pairSameName");

@@ -123,7 +123,7 @@ export async function resolveMerge(walk: TreeWalk, plan: MergePlan, merger: File
 
   if (early.length > 0) {
     const all = [...early, ...slots.map(mergeInputOf).filter(isDefined)];
-    await workspace.prefetchBlobs(all.flatMap((input) => merger.blobsOf(input)));
+    await workspace.blobs.prefetch(all.flatMap((input) => merger.blobsOf(input)));
     for (const [index, result] of (await merger.mergeAll(early)).entries()) early[index].store(result);
   }
   const merging = slots.flatMap((slot) => {

@@ -1,3 +1,4 @@
+import type { BlobReader } from "../objects/blob-reader.js";
 import { RecentCache } from "../objects/recent-cache.js";
 import type { ObjectId } from "../objects/store.js";
 import type { Workspace } from "../objects/workspace.js";
@@ -25,8 +26,8 @@ export class SpanScorer {
 
   constructor(readonly countsLastSpan: boolean) {}
 
-  read(workspace: Workspace, ids: Iterable<ObjectId>): Promise<Map<ObjectId, Spans>> {
-    return workspace.deriveFromBlobs(ids, this.#cache, (data) => this.#cut(data));
+  read(blobs: BlobReader, ids: Iterable<ObjectId>): Promise<Map<ObjectId, Spans>> {
+    return blobs.derive(ids, this.#cache, (data) => this.#cut(data));
   }
 
   score(a: Spans, b: Spans): number {

@@ -1,20 +1,21 @@
-import { PreviewError } from "../errors.js";
 import type { GitRules } from "../git-rules.js";
 import type { Limits } from "../limits.js";
+import { BATCH, inBatches } from "./batches.js";
+import { BlobReader } from "./blob-reader.js";
 import { type HashAlgorithm, hashObject } from "./hash.js";
-import type { RecentCache } from "./recent-cache.js";
 import type { Repository } from "./repository.js";
 import type { GitObject, ObjectId, ObjectType } from "./store.js";
 import { encodeTree, parseTree, type TreeEntry } from "./tree.js";
-
-/** Small enough that a batch of ordinary files is a few megabytes, and that git reads one while we work on another. */
-const BATCH = 256;
-const NOTHING = Buffer.alloc(0);
 
 /** One preview's view of the objects: the repository's, and those that its merges have made. */
 export class Workspace {
   readonly emptyBlob: ObjectId;
   readonly emptyTree: ObjectId;
+  /** For the merge, which cannot do without a blob that it needs. */
+  readonly blobs: BlobReader;
+  /** For the audit, which can: what it could not read is listed in `unreadable`. */
+  readonly evidence: BlobReader;
+  readonly unreadable = new Set<ObjectId>();
   readonly #made = new Map<ObjectId, GitObject>();
 
   constructor(
@@ -23,8 +24,10 @@ export class Workspace {
     readonly limits: Limits,
     readonly rules: GitRules,
   ) {
-    this.emptyBlob = this.writeBlob(NOTHING);
+    this.emptyBlob = this.writeBlob(Buffer.alloc(0));
     this.emptyTree = this.writeTree([]);
+    this.blobs = new BlobReader(repository, this.#made, limits.blobBytes);
+    this.evidence = new BlobReader(repository, this.#made, limits.blobBytes, (id) => this.unreadable.add(id));
   }
 
   writeBlob(data: Buffer): ObjectId {
@@ -36,96 +39,28 @@ export class Workspace {
   }
 
   async readTrees(ids: Iterable<ObjectId>): Promise<Map<ObjectId, readonly TreeEntry[]>> {
-    const { trees } = this.repository;
+    const { trees, store } = this.repository;
     const found = new Map<ObjectId, readonly TreeEntry[]>();
-    const unread = new Set<ObjectId>();
-    for (const id of ids) {
-      const cached = trees.get(id);
-      if (cached) found.set(id, cached);
-      else unread.add(id);
-    }
-    await this.#each("tree", unread, (id, data) => {
-      const entries = parseTree(id, data);
-      found.set(id, entries);
-      // Another preview must not find a tree that only this one has.
-      if (!this.#made.has(id)) trees.set(id, entries);
-    });
-    return found;
-  }
-
-  /** Visits each distinct blob once, in no set order, without holding them all. */
-  async eachBlob(ids: Iterable<ObjectId>, visit: (id: ObjectId, data: Buffer) => void): Promise<void> {
-    const { blobs } = this.repository;
-    const unread: ObjectId[] = [];
-    for (const id of new Set(ids)) {
-      const cached = blobs.get(id);
-      if (cached) visit(id, cached);
-      else unread.push(id);
-    }
-    await this.#each("blob", unread, (id, data) => {
-      if (data.length > this.limits.blobBytes) {
-        throw new PreviewError(
-          "limit",
-          `the blob ${id} has ${data.length} bytes; the limit is ${this.limits.blobBytes}`,
-        );
-      }
-      if (!this.#made.has(id)) blobs.set(id, data);
-      visit(id, data);
-    });
-  }
-
-  /** Something computed from each blob, read only if `cache` lacks it. */
-  async deriveFromBlobs<Value>(
-    ids: Iterable<ObjectId>,
-    cache: RecentCache<ObjectId, Value>,
-    derive: (data: Buffer) => Value,
-  ): Promise<Map<ObjectId, Value>> {
-    const found = new Map<ObjectId, Value>();
     const unread: ObjectId[] = [];
     for (const id of ids) {
-      const cached = cache.get(id);
-      if (cached) found.set(id, cached);
-      else unread.push(id);
+      if (found.has(id)) continue;
+      const made = this.#made.get(id);
+      // A tree made here stays out of the shared cache: another preview could not read its blobs.
+      const known = made?.type === "tree" ? parseTree(id, made.data) : trees.get(id);
+      found.set(id, known ?? []);
+      if (!known) unread.push(id);
     }
-    await this.eachBlob(unread, (id, data) => {
-      const value = derive(data);
-      found.set(id, value);
-      cache.set(id, value);
-    });
+    if (unread.length > BATCH) await store.prefetch?.("tree", unread);
+    await inBatches(
+      unread,
+      (batch) => store.read("tree", batch),
+      (id, data) => {
+        const entries = parseTree(id, data);
+        found.set(id, entries);
+        trees.set(id, entries);
+      },
+    );
     return found;
-  }
-
-  async readBlobs(ids: readonly ObjectId[]): Promise<Buffer[]> {
-    const found = new Map<ObjectId, Buffer>();
-    await this.eachBlob(ids, (id, data) => found.set(id, data));
-    return ids.map((id) => found.get(id) as Buffer);
-  }
-
-  /** Visits items with the blobs that each needs, holding only a batch of them at a time. */
-  async withBlobs<Item>(
-    items: readonly Item[],
-    needs: (item: Item) => readonly ObjectId[],
-    visit: (item: Item, blobs: Buffer[]) => void,
-  ): Promise<void> {
-    if (items.length > BATCH) await this.prefetchBlobs(items.flatMap(needs));
-    for (let start = 0; start < items.length; start += BATCH) {
-      const batch = items.slice(start, start + BATCH);
-      const wanted = batch.map(needs);
-      const blobs = await this.readBlobs(wanted.flat());
-      let used = 0;
-      for (const [index, item] of batch.entries()) {
-        visit(item, blobs.slice(used, used + wanted[index].length));
-        used += wanted[index].length;
-      }
-    }
-  }
-
-  /** Lets a remote store get in one request what will be read in several. */
-  async prefetchBlobs(ids: Iterable<ObjectId>): Promise<void> {
-    const { store, blobs } = this.repository;
-    if (!store.prefetch) return;
-    const unread = [...new Set(ids)].filter((id) => !this.#made.has(id) && !blobs.get(id));
-    if (unread.length > 0) await store.prefetch("blob", unread);
   }
 
   /** The objects made here that these trees and blobs need. */
@@ -144,31 +79,5 @@ export class Workspace {
     const id = hashObject(this.algorithm, type, data);
     this.#made.set(id, { id, type, data });
     return id;
-  }
-
-  async #each(type: ObjectType, ids: Iterable<ObjectId>, visit: (id: ObjectId, data: Buffer) => void): Promise<void> {
-    const stored: ObjectId[] = [];
-    for (const id of ids) {
-      const made = this.#made.get(id);
-      if (made?.type === type) visit(id, made.data);
-      else stored.push(id);
-    }
-    if (stored.length === 0) return;
-    const { store } = this.repository;
-    if (stored.length > BATCH) await store.prefetch?.(type, stored);
-    const request = (start: number): Promise<Buffer[]> => {
-      const reading =
-        start < stored.length ? store.read(type, stored.slice(start, start + BATCH)) : Promise.resolve([]);
-      // If an earlier batch fails, nothing awaits this one.
-      reading.catch(() => {});
-      return reading;
-    };
-    let reading = request(0);
-    for (let start = 0; start < stored.length; start += BATCH) {
-      const next = request(start + BATCH);
-      const batch = await reading;
-      for (let index = 0; index < batch.length; index++) visit(stored[start + index], batch[index]);
-      reading = next;
-    }
   }
 }

@@ -64,7 +64,9 @@ async function traceOf(
   const at = now ? place : await followFile(merge, tree, place, right);
   const versions = [await fileIn(trees[parent], place), landed, at === undefined ? undefined : await fileIn(tree, at)];
   if (!versions.every((version) => version && isRegular(version))) return undefined;
-  return editSurvives(await workspace.readBlobs(versions.map((version) => (version as Version).id))) ? at : undefined;
+  return editSurvives(await workspace.evidence.read(versions.map((version) => (version as Version).id)))
+    ? at
+    : undefined;
 }
 
 /** Where a later tree still shows what git did about a finding. Undefined if someone has undone it. */

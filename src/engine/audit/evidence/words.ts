@@ -60,7 +60,7 @@ const newCache = (): RecentCache<ObjectId, Words> =>
   new RecentCache(4_000_000, ({ words, lines }) => words.length + lines.length + 64);
 
 export function readWords(workspace: Workspace, ids: Iterable<ObjectId>): Promise<Map<ObjectId, Words>> {
-  return workspace.deriveFromBlobs(ids, workspace.repository.cache(newCache), wordsOf);
+  return workspace.evidence.derive(ids, workspace.repository.cache(newCache), wordsOf);
 }
 
 /** Adds up a weight for each hash that two sorted sets share. */

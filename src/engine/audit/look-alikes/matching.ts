@@ -82,7 +82,7 @@ export class Matching {
     const { workspace } = this.mover;
     const ids = files.filter((file) => isRegular(file) && !this.#spans.has(file.id)).map(({ id }) => id);
     if (ids.length === 0) return;
-    for (const [id, spans] of await scorerOf(workspace).read(workspace, ids)) this.#spans.set(id, spans);
+    for (const [id, spans] of await scorerOf(workspace).read(workspace.evidence, ids)) this.#spans.set(id, spans);
   }
 
   spansOf(file: FileEntry): Spans | undefined {

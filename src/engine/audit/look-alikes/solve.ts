@@ -1,4 +1,5 @@
 import type { FileEntry } from "../../merge/path-node.js";
+import { RENAME_SCORE } from "../../merge/span-index.js";
 import { describeFate } from "../evidence/branch-history.js";
 import type { Mover } from "../inquiry.js";
 import { matchByContent, Resemblance } from "./by-content.js";
@@ -24,12 +25,14 @@ async function matchByHistory(matching: Matching): Promise<void> {
     const destination = fate?.kind === "moved" ? changes.added.at(fate.to) : undefined;
     if (fate && destination && matching.byDestination.get(destination)?.basis !== "history") {
       const agreeing = match?.destination === destination ? match.evidence : [];
+      await matching.load(destination.id === source.id ? [] : [source, destination]);
       matching.assign({
         source,
         destination,
         basis: "history",
         evidence: [describeFate(fate), ...agreeing],
-        firm: true,
+        // Its content may have gone on to git's pick, in a later split.
+        firm: !pick || matching.score(source, destination) >= RENAME_SCORE,
       });
     } else if (fate?.kind === "deleted" && !match && pick && (await history.createdAfter(pick, fate.commit))) {
       matching.retired.set(source, describeFate(fate));
