@@ -4,6 +4,7 @@ import type { CheckoutRefusal } from "../git/checkout/guards.js";
 import { terminalPath, terminalText } from "../report/terminal-text.js";
 import { renderText } from "../report/text.js";
 import { CONFLICT_NAMES } from "../report/wording.js";
+import { wantsColour } from "./output.js";
 
 const MAX_LISTED = 20;
 
@@ -16,16 +17,17 @@ export function printOutlook(report: Report, baseName: string): void {
     const groups = report.groups
       .map((group) => ({ ...group, findingIds: group.findingIds.filter((id) => open.has(id)) }))
       .filter(({ findingIds }) => findingIds.length > 0);
-    const colour = process.stdout.isTTY === true && process.stdout.hasColors();
     const remaining = { ...report, findings, groups, merge: { ...merge, conflicts: [] }, hints: [], fix: null };
-    console.log(renderText(remaining, { baseName, headName: "HEAD", colour }));
+    const text = renderText(remaining, { baseName, headName: "HEAD", colour: wantsColour() });
+    // The report opens by merging head into base, which here is the wrong way round.
+    console.log(text.replace(/^Merging .*\n+/, ""));
   }
   for (const { hint, status, expandsTo } of report.hints) {
     if (status === "applied")
       printList((expandsTo ?? [hint]).map((text) => `Following the hint ${terminalText(text)}`));
   }
   for (const { kind, paths } of merge.conflicts) {
-    console.log(`CONFLICT (${kind}): ${paths.map(terminalPath).join(", ")}: ${CONFLICT_NAMES[kind]}`);
+    console.log(`CONFLICT in ${paths.map(terminalPath).join(", ")}: ${CONFLICT_NAMES[kind]}`);
   }
 }
 

@@ -2,7 +2,6 @@ import { parseHint } from "../engine/hints/grammar.js";
 import type { ObjectId } from "../engine/objects/store.js";
 import type { Preview } from "../engine/options.js";
 import { previewMerge } from "../engine/preview.js";
-import type { Fix } from "../engine/report.js";
 import { Checkout } from "../git/checkout/checkout.js";
 import { mergeWithResult } from "../git/checkout/git-merge.js";
 import {
@@ -15,8 +14,10 @@ import { directoryRenamesOf, refuseOtherStrategies, skippedDrivers } from "../gi
 import { commitRepair, stageRepair } from "../git/checkout/repair.js";
 import { type Result, stagedPaths } from "../git/checkout/result.js";
 import { fixMessage } from "../git/fix-message.js";
+import { installedRules } from "../git/installed-rules.js";
 import { type LocalRepository, openLocalRepository } from "../git/local-repository.js";
 import { EXIT } from "./exit-status.js";
+import { hintTexts } from "./flags.js";
 import type { MergeFlags } from "./merge.js";
 import { printHeldBack, printOutlook, printRefusal, printSkippedDrivers } from "./merge-output.js";
 
@@ -25,52 +26,56 @@ interface Job {
   repository: LocalRepository;
   baseName: string;
   flags: MergeFlags;
-  preview: Preview;
 }
 
 /** A finding that a hint overrules is cured by this very merge. */
 const hasOpenFailure = ({ report }: Preview): boolean =>
   report.findings.some(({ level, status }) => level === "failure" && status === "open");
 
-async function previewInto(
-  checkout: Checkout,
-  repository: LocalRepository,
-  baseName: string,
-  head: ObjectId,
-  flags: MergeFlags,
-): Promise<Preview> {
+/** With each `accept` spelled out. */
+const hintsToRecord = ({ report }: Preview): string[] =>
+  report.hints.flatMap(({ hint, expandsTo }) => expandsTo ?? [hint]);
+
+async function previewOnto(head: ObjectId, { checkout, repository, baseName, flags }: Job): Promise<Preview> {
   const preview = await previewMerge(repository.store, {
     base: await repository.resolveCommit(baseName),
     head,
-    hints: [...(flags.accept ? ["accept"] : []), ...(flags.hint ?? [])].map(parseHint),
+    hints: hintTexts(flags).map(parseHint),
     directoryRenames: await directoryRenamesOf(checkout),
     allowUnrelatedHistories: flags.allowUnrelatedHistories,
     firstParent: "head",
     labels: { head: "HEAD", base: baseName },
+    rules: await installedRules(),
   });
   const invalid = preview.report.hints.find(({ status }) => status === "invalid");
   if (invalid) throw new CheckoutRefusal(`the hint "${invalid.hint}" does not fit this merge: ${invalid.problem}`);
   return preview;
 }
 
-async function merge({ checkout, repository, baseName, flags, preview }: Job): Promise<number> {
+/** Makes sure that the checkout can take the result, and says what is coming. */
+async function prepare(preview: Preview, { checkout, repository, baseName }: Job): Promise<Result> {
   const { report, stages } = preview;
   const { tree, clean } = report.corrected ?? report.merge;
-  const result: Result = { head: report.head, tree, clean, stages };
-  const fastForward =
-    report.ancestors.includes(report.head) && (await checkout.setting("merge.ff", "bool-or-str")) !== "false";
-  await refuseOtherStrategies(checkout, await checkout.branch());
-  if (!fastForward) await refuseStagedChanges(checkout);
+  const result = { head: report.head, tree, clean, stages };
   await repository.write(preview.objects);
   await refuseToOverwrite(checkout, tree, stagedPaths(result));
-
   printOutlook(report, baseName);
   printSkippedDrivers(await skippedDrivers(checkout, preview.contentMerges));
+  return result;
+}
+
+async function merge(preview: Preview, job: Job): Promise<number> {
+  const { checkout, baseName, flags } = job;
+  const { ancestors, base, head } = preview.report;
+  const fastForward = ancestors.includes(head) && (await checkout.setting("merge.ff", "bool-or-str")) !== "false";
+  await refuseOtherStrategies(checkout, await checkout.branch());
+  if (!fastForward) await refuseStagedChanges(checkout);
+  const result = await prepare(preview, job);
   const heldBack = hasOpenFailure(preview);
   const request = {
     baseName,
-    base: report.base,
-    hints: report.hints.flatMap(({ hint, expandsTo }) => expandsTo ?? (hint === "accept" ? [] : [hint])),
+    base,
+    hints: hintsToRecord(preview),
     commit: flags.commit && !heldBack,
     allowUnrelatedHistories: flags.allowUnrelatedHistories ?? false,
   };
@@ -80,44 +85,41 @@ async function merge({ checkout, repository, baseName, flags, preview }: Job): P
   return status === 0 && !heldBack ? EXIT.fine : EXIT.trouble;
 }
 
-/** Base is merged already, and that merge went wrong. */
-async function repair({ checkout, repository, baseName, flags, preview }: Job, fix: Fix): Promise<number> {
-  const result: Result = { head: preview.report.head, tree: fix.tree, clean: fix.clean, stages: preview.stages };
+/** Base is merged already, and the hints put that merge right. */
+async function repair(preview: Preview, job: Job): Promise<number> {
+  const { checkout, baseName, flags } = job;
   await refuseStagedChanges(checkout);
-  await repository.write(preview.objects);
-  await refuseToOverwrite(checkout, fix.tree, stagedPaths(result));
-
-  printOutlook(preview.report, baseName);
-  printSkippedDrivers(await skippedDrivers(checkout, preview.contentMerges));
-  await stageRepair(checkout, result, fixMessage(fix, { base: baseName, head: (await checkout.branch()) ?? "HEAD" }));
+  const result = await prepare(preview, job);
+  const names = { base: baseName, head: (await checkout.branch()) ?? "HEAD" };
+  await stageRepair(checkout, result, fixMessage({ kind: "commit", hints: hintsToRecord(preview) }, names));
   if (hasOpenFailure(preview)) {
     printHeldBack("git reset --merge");
     return EXIT.trouble;
   }
-  if (fix.clean && flags.commit) return (await commitRepair(checkout)) ? EXIT.fine : EXIT.trouble;
-  const next = fix.clean ? "Run git commit" : "Resolve the conflicts and run git commit";
+  if (result.clean && flags.commit) return (await commitRepair(checkout)) ? EXIT.fine : EXIT.trouble;
+  const next = result.clean ? "Run git commit" : "Resolve the conflicts and run git commit";
   console.log(`The repair of an earlier merge is staged. ${next}, or undo it with git reset --merge.`);
-  return fix.clean ? EXIT.fine : EXIT.trouble;
+  return result.clean ? EXIT.fine : EXIT.trouble;
 }
 
-async function mergeInto(
-  checkout: Checkout,
-  repository: LocalRepository,
-  baseName: string,
-  flags: MergeFlags,
-): Promise<number> {
+async function startUnbornBranch({ checkout, repository, baseName, flags }: Job): Promise<number> {
+  if (flags.hint) throw new CheckoutRefusal("this branch has no commits yet, so no hint can apply");
+  await repository.resolveCommit(baseName);
+  const status = await checkout.gitAtTerminal(["merge", "--end-of-options", baseName]);
+  return status === 0 ? EXIT.fine : EXIT.couldNotRun;
+}
+
+async function run(job: Job): Promise<number> {
+  const { checkout, baseName } = job;
   await refuseUnfinishedWork(checkout);
   const head = await checkout.gitOrNull(["rev-parse", "-q", "--verify", "HEAD"]);
-  if (head === null) {
-    if (flags.hint) throw new CheckoutRefusal("this branch has no commits yet, so no hint can apply");
-    await repository.resolveCommit(baseName);
-    return (await checkout.gitAtTerminal(["merge", "--end-of-options", baseName])) === 0 ? EXIT.fine : EXIT.couldNotRun;
-  }
-  const preview = await previewInto(checkout, repository, baseName, head, flags);
-  const job = { checkout, repository, baseName, flags, preview };
+  if (head === null) return startUnbornBranch(job);
+  const preview = await previewOnto(head, job);
   const { report } = preview;
-  if (!report.ancestors.includes(report.base)) return merge(job);
-  if (report.fix?.kind === "commit" && (flags.accept || flags.hint)) return repair(job, report.fix);
+  if (!report.ancestors.includes(report.base)) return merge(preview, job);
+  // `report.fix` may hold suggestions that nobody asked for, so the repair is the corrected merge.
+  const { tree, clean } = report.corrected ?? report.merge;
+  if (!clean || tree !== report.merge.tree) return repair(preview, job);
   printOutlook(report, baseName);
   await checkout.git(["update-ref", "ORIG_HEAD", head]);
   console.log("Already up to date.");
@@ -129,7 +131,7 @@ export async function runMerge(base: string, flags: MergeFlags): Promise<number>
   const checkout = await Checkout.open(".");
   const repository = await openLocalRepository(checkout.root);
   try {
-    return await mergeInto(checkout, repository, base === "-" ? "@{-1}" : base, flags);
+    return await run({ checkout, repository, baseName: base === "-" ? "@{-1}" : base, flags });
   } catch (error) {
     if (!(error instanceof CheckoutRefusal)) throw error;
     printRefusal(error);

@@ -97,7 +97,7 @@ test("after a conflict, git merge --abort restores the checkout, uncommitted wor
   const checkout = checkoutOf(CONFLICTED);
   checkout.write("other", "mine\n");
   const { files, index, refs } = checkout.state();
-  expect(checkout.merge("base").output).toContain("CONFLICT (content): text");
+  expect(checkout.merge("base").output).toContain("CONFLICT in text: ");
   checkout.git("merge", "--abort");
   expect(checkout.state()).toMatchObject({ files, index, refs });
 });

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -5,6 +6,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { previewMerge } from "../../src/engine/preview.js";
 import { IsomorphicStore } from "../../src/git/isomorphic-store.js";
 import { openLocalRepository } from "../../src/git/local-repository.js";
+import { CLI, readCase } from "../checkout/support.js";
 import { git, scratchDirectory, sketchRepository } from "../support/repository.js";
 import { idOf } from "./support/remote.js";
 
@@ -102,4 +104,20 @@ test("names what it cannot open", async () => {
   await expect(openWithPath(join(directory, "absent"))).rejects.toThrow("there is no directory");
   git(directory, "init", "-q", "--object-format=sha256");
   await expect(openWithPath(directory)).rejects.toThrow("uses sha256, which needs the git program");
+});
+
+test("check prints the same report with no git on PATH", () => {
+  const args = [
+    CLI,
+    "check",
+    "base",
+    "head",
+    "--format=json",
+    "--repo",
+    sketchRepository(readCase("identical-files-crossed")),
+  ];
+  const check = (PATH?: string) => spawnSync(process.execPath, args, { env: { PATH }, encoding: "utf8" });
+  const { stdout } = check(process.env.PATH);
+  expect(JSON.parse(stdout).findings).toMatchObject([{ suggested: "src/iris/tool.cfg" }]);
+  expect(check(scratchDirectory())).toMatchObject({ status: 1, stdout, stderr: "" });
 });
