@@ -42,7 +42,8 @@ export const CONFLICT_NAMES: Readonly<Record<ConflictKind, string>> = {
 };
 
 export function count(total: number, noun: string): string {
-  return `${total.toLocaleString("en-US")} ${noun}${total === 1 ? "" : "s"}`;
+  // toLocaleString would load locale data, which takes longer than a small merge.
+  return `${String(total).replace(/\B(?=(?:\d{3})+$)/g, ",")} ${noun}${total === 1 ? "" : "s"}`;
 }
 
 export function capitalise(word: string): string {

@@ -27,7 +27,9 @@ export const DEFAULT_SETTINGS: Readonly<Settings> = {
   directoryRenames: "false",
 };
 
-const MAX_BYTES = 256 * 1024;
+// The file is parsed on the thread that serves every other repository too.
+const MAX_BYTES = 64 * 1024;
+const MAX_LINES = 2_000;
 const MAX_GLOB_LENGTH = 1_000;
 
 /** A value that cannot be used. The message continues a sentence that starts with the setting's name. */
@@ -56,10 +58,12 @@ const SYNONYMS = new Map([
 /** Reads `.github/merge-preview.yml`. A mistake is reported with its line, and the other settings still hold. */
 export function parseSettings(bytes: Buffer): { settings: Settings; problems: Problem[] } {
   const settings: Settings = structuredClone(DEFAULT_SETTINGS);
-  if (bytes.length > MAX_BYTES) {
-    return { settings, problems: [{ line: 1, message: `the file is over ${MAX_BYTES / 1024} KiB, and was not read` }] };
+  const text = bytes.length > MAX_BYTES ? undefined : decodeText(bytes).trimEnd();
+  if (text === undefined || text.split("\n").length > MAX_LINES) {
+    const message = `the file is over ${MAX_BYTES / 1024} KiB or ${MAX_LINES} lines, and was not read`;
+    return { settings, problems: [{ line: 1, message }] };
   }
-  const file = readYaml(decodeText(bytes));
+  const file = readYaml(text);
   const seen = new Set<string>();
   for (const pair of file.pairs) readSetting(pair, file, settings, seen);
   return { settings, problems: file.problems.sort((a, b) => a.line - b.line) };

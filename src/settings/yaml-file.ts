@@ -1,4 +1,4 @@
-import { type Document, isAlias, isMap, isNode, isScalar, LineCounter, type Pair, parseDocument, visit } from "yaml";
+import { isAlias, isMap, isNode, isScalar, LineCounter, type Pair, parseDocument, visit } from "yaml";
 
 export interface Problem {
   /** Counted from 1. */
@@ -17,7 +17,9 @@ export interface YamlFile {
 }
 
 interface Parsed {
-  document: Document;
+  contents: unknown;
+  /** What each alias stands for. */
+  targets: Map<unknown, unknown>;
   lineOf(node: unknown): number;
   /** The first thing that keeps the text from being a mapping. */
   fault: Problem | undefined;
@@ -44,10 +46,10 @@ export function readYaml(text: string): YamlFile {
     problems.push({ line, message: `skipped what is not valid YAML here. ${message}` });
     parsed = parse(lines);
   }
-  const { document, fault, lineOf } = parsed;
+  const { contents, targets, fault, lineOf } = parsed;
   if (fault) problems.push({ line: fault.line, message: "there are too many mistakes, so the file was not used" });
-  const pairs = isMap(document.contents) && !fault ? document.contents.items : [];
-  return { pairs, problems, lineOf, resolve: (node) => (isAlias(node) ? node.resolve(document) : node) };
+  const pairs = isMap(contents) && !fault ? contents.items : [];
+  return { pairs, problems, lineOf, resolve: (node) => targets.get(node) ?? node };
 }
 
 function parse(lines: readonly string[]): Parsed {
@@ -61,19 +63,19 @@ function parse(lines: readonly string[]): Parsed {
     line: lineAt(pos[0]),
     message: MESSAGES[code] ?? message,
   }));
-  const anchors = new Set<string | undefined>();
+  const anchors = new Map<string | undefined, unknown>();
+  const targets = new Map<unknown, unknown>();
   visit(document, {
     Node(_key, node) {
-      if (!isAlias(node)) anchors.add(node.anchor);
-      else if (!anchors.has(node.source)) {
-        faults.unshift({ line: lineOf(node), message: "A value that starts with * needs quotes around it" });
-      }
+      if (!isAlias(node)) anchors.set(node.anchor, node);
+      else if (anchors.has(node.source)) targets.set(node, anchors.get(node.source));
+      else faults.unshift({ line: lineOf(node), message: "A value that starts with * needs quotes around it" });
     },
   });
   const { contents } = document;
   const empty = contents === null || (isScalar(contents) && contents.value === null);
   if (!empty && !isMap(contents)) faults.push({ line: lineOf(contents), message: 'Expected "name: value"' });
-  return { document, lineOf, fault: faults.sort((a, b) => a.line - b.line)[0] };
+  return { contents, targets, lineOf, fault: faults.sort((a, b) => a.line - b.line)[0] };
 }
 
 /** Blanks the first top-level entry that is broken, or just its broken list item, and says what was wrong. */

@@ -37,10 +37,10 @@ describe("text", () => {
   });
 
   test("a large move fits on a screen", () => {
-    const findings = manyFindings(500);
+    const findings = manyFindings(5000);
     const printed = text(report(findings, { groups: [groupOf(findings, "./ -> src/")] }));
-    expect(printed).toContain("One hint covers all 500 findings: --hint './ -> src/'");
-    expect(printed).toContain("497 findings left out");
+    expect(printed).toContain("One hint covers all 5,000 findings: --hint './ -> src/'");
+    expect(printed).toContain("4,997 findings left out");
     expect(printed.split("\n").length).toBeLessThan(70);
   });
 

@@ -7,7 +7,7 @@ const page = readFileSync("docs/configuring.md", "utf8");
 const names = ["version", ...Object.keys(DEFAULT_SETTINGS)];
 
 test("the manual lists every setting, with its real default", () => {
-  const rows = [...page.matchAll(/^\| `(\w+)` \| `(.*?)` \|/gm)];
+  const rows = [...page.matchAll(/^\| `(\w+)` +\| `(.*?)` +\|/gm)];
   expect(rows.map(([, name]) => name)).toEqual(names);
   const defaults = rows.map(([, name, value]) => `${name}: ${value}`).join("\n");
   expect(parseSettings(Buffer.from(defaults))).toEqual({ settings: DEFAULT_SETTINGS, problems: [] });

@@ -96,7 +96,8 @@ describe("a mistake is reported with its line, and the settings around it hold",
 
 test.each([
   ["a list", "- a\n", /name: value/],
-  ["too large", "#".repeat(300_000), /over 256 KiB/],
+  ["too large", "#".repeat(70_000), /over 64 KiB/],
+  ["too long", "#\n".repeat(2_001), /2000 lines/],
   ["nested without end", `ignore: ${"[".repeat(20_000)}`, /not valid YAML/],
 ])("a file that is %s gives the defaults and says why", (_kind, text, message) => {
   expect(parse(text)).toEqual({
