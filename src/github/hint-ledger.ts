@@ -68,11 +68,13 @@ export const isRefusal = (record: ReplyRecord | null): boolean => record?.outcom
 export function buildLedger(requests: Request[], permitted: ReadonlySet<string>, answering?: Request): Ledger {
   let entries: LedgerEntry[] = [];
   const notes = new Set<string>();
+  const told = new Set(requests.filter(({ record }) => isRefusal(record)).map(({ author }) => author));
   for (const request of requests.filter(({ record }) => !isRefusal(record))) {
     const { author, record, commands, comment } = request;
     if (!permitted.has(author)) {
-      if (commands.some(isHint))
-        notes.add(`The hints of ${author} do not count: they lack the access that hints need.`);
+      if (commands.some(isHint) && !told.has(author)) {
+notes.add(`The hints of ${author} do not count: they lack the access that hints need.`);
+}
       continue;
     }
     const accepted = [...(record?.accepted ?? [])];
