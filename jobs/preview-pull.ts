@@ -2,7 +2,14 @@ import type { TaskOf } from "../src/queue/job.js";
 import type { JobContext } from "./shared/context.js";
 import { readPullState, refreshCheck } from "./shared/pull-session.js";
 
+/** After these, the branch is taken to have been pushed back to its old head. */
+const ATTEMPTS_FOR_NEW_HEAD = 5;
+
 /** Gives a pull request the check for its present head, base, hints and settings. */
 export async function previewPull(context: JobContext, task: TaskOf<"preview">): Promise<void> {
-  await refreshCheck(await readPullState(context, task), task.trigger);
+  const state = await readPullState(context, task);
+  if (state.pull.open && state.pull.head === task.oldHead && context.attempt < ATTEMPTS_FOR_NEW_HEAD) {
+    throw new Error("GitHub's API still names the head from before the push");
+  }
+  await refreshCheck(state, task.trigger);
 }

@@ -36,7 +36,7 @@ function dispatch(context: JobContext, task: Task): Promise<void> {
     case "forget":
       return forgetRepositories(context, task);
     case "catch-up":
-      return catchUp(context, task);
+      return catchUp(context);
   }
 }
 

@@ -1,9 +1,10 @@
 import type { ObjectId } from "../../src/engine/objects/store.js";
 import { ensureCheck, latestRun } from "../../src/github/check-runs.js";
 import type { Stamp } from "../../src/github/check-stamp.js";
-import { AccessLost, RateLimited } from "../../src/github/errors.js";
+import { AccessLost, hasStatus, RateLimited } from "../../src/github/errors.js";
 import { fingerprint } from "../../src/github/fingerprint.js";
 import type { RepositoryApi } from "../../src/github/repository-api.js";
+import { Postponed } from "../../src/queue/backend.js";
 import type { RenderedCheck } from "../../src/report/check-run.js";
 import { failureCheck, type Inputs } from "./assess.js";
 import type { JobContext } from "./context.js";
@@ -40,6 +41,12 @@ export async function publish(
   }
 }
 
+/** A wait or a failing API says nothing about the merge, and may come after its verdict is written. */
+function concernsPreview(error: unknown): boolean {
+  if (error instanceof Postponed || error instanceof RateLimited || error instanceof AccessLost) return false;
+  return !(error instanceof Error && error.name === "HttpError") || hasStatus(error, 422);
+}
+
 /** Runs `work`. If it keeps failing, the check says so while the retries go on, so that nobody waits in the dark. */
 export async function reportingTrouble(
   context: JobContext,
@@ -50,8 +57,7 @@ export async function reportingTrouble(
   try {
     await work();
   } catch (error) {
-    const cannotWrite = context.signal.aborted || error instanceof RateLimited || error instanceof AccessLost;
-    if (context.attempt > QUIET_ATTEMPTS && !cannotWrite) {
+    if (context.attempt > QUIET_ATTEMPTS && !context.signal.aborted && concernsPreview(error)) {
       // Neutral satisfies a required check, so an outage must not replace a verdict that blocks the merge.
       await publish(context, api, target, failureCheck(target.inputs, error), { spareFailure: true }).catch((err) =>
         context.log.warn({ err }, "could not report the trouble in the check"),

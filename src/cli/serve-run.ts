@@ -65,7 +65,7 @@ export async function runService(role: Role): Promise<never> {
   backend.onRecovery(() => {
     log.info("Redis is back");
     backend.queue
-      .add(newJob({ kind: "catch-up", jobsLost: true }, null))
+      .add(newJob({ kind: "catch-up" }, null))
       .catch((err) => log.warn({ err }, "could not queue a catch-up"));
   });
 

@@ -41,8 +41,8 @@ export async function startWorker(
   // A timer and not a schedule in Redis, which a wipe would take with it.
   const followRemovals = removalFollower(services);
   const keepUp = (): Promise<unknown> =>
-    Promise.all([backend.queue.add(newJob({ kind: "catch-up", jobsLost: false }, null)), followRemovals()]).catch(
-      (err) => log.warn({ err }, "could not start a catch-up"),
+    Promise.all([backend.queue.add(newJob({ kind: "catch-up" }, null)), followRemovals()]).catch((err) =>
+      log.warn({ err }, "could not start a catch-up"),
     );
   await keepUp();
   const timer = setInterval(keepUp, config.catchUpMs);

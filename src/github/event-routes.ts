@@ -45,7 +45,8 @@ function routeRepositoryEvents(app: Probot, appId: number, enqueue: Enqueue): vo
     add(event, (repository) => {
       const { payload } = event;
       if (payload.action === "edited" && !payload.changes?.base) return null;
-      return { kind: "preview", repository, pull: payload.pull_request.number };
+      const oldHead = payload.action === "synchronize" ? payload.before : undefined;
+      return { kind: "preview", repository, pull: payload.pull_request.number, oldHead };
     }),
   );
 

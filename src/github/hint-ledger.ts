@@ -73,8 +73,8 @@ export function buildLedger(requests: Request[], permitted: ReadonlySet<string>,
     const { author, record, commands, comment } = request;
     if (!permitted.has(author)) {
       if (commands.some(isHint) && !told.has(author)) {
-notes.add(`The hints of ${author} do not count: they lack the access that hints need.`);
-}
+        notes.add(`The hints of ${author} do not count: they lack the access that hints need.`);
+      }
       continue;
     }
     const accepted = [...(record?.accepted ?? [])];

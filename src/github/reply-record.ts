@@ -1,5 +1,9 @@
 import { z } from "zod";
+import { parseHint } from "../engine/hints/grammar.js";
 import { parseJson } from "../queue/typed-note.js";
+
+/** People with write access can edit a reply. A record that they have damaged counts as none. */
+const hintText = z.string().refine((text) => parseHint(text).kind !== "accept");
 
 const recordSchema = z.object({
   v: z.literal(1),
@@ -9,7 +13,7 @@ const recordSchema = z.object({
   commands: z.string().optional(),
   outcome: z.enum(["done", "problem", "refused"]),
   /** For each `accept` in the comment, the hints that it stood for. */
-  accepted: z.array(z.array(z.string())).optional(),
+  accepted: z.array(z.array(hintText)).optional(),
 });
 
 /** What later jobs need to know of a reply. It is the reply's last line, an HTML comment. */

@@ -50,7 +50,9 @@ export interface Backend {
   /** Null while someone else has it. */
   tryLock(name: string): Promise<Lock | null>;
   isReady(): Promise<boolean>;
-  /** Calls back when the backend returns from an outage, in which it may have lost jobs. */
+  /** Changes when the store restarts or fails over, which can lose the newest jobs. */
+  epoch(): Promise<string>;
+  /** Calls back when the store returns from an outage. */
   onRecovery(listener: () => void): void;
   /** Lets running jobs finish for `graceMs`, then aborts their signals. */
   close(graceMs: number): Promise<void>;

@@ -9,7 +9,15 @@ const repository = z.object({ installation: id, id, owner: z.string(), name: z.s
 const trigger = z.string().optional();
 
 const task = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("preview"), repository, pull: id, trigger, background: z.boolean().optional() }),
+  z.object({
+    kind: z.literal("preview"),
+    repository,
+    pull: id,
+    trigger,
+    background: z.boolean().optional(),
+    /** The head that a push has replaced. */
+    oldHead: z.string().optional(),
+  }),
   z.object({ kind: z.literal("answer"), repository, pull: id, comment: id }),
   z.object({
     kind: z.literal("apply-fix"),
@@ -33,7 +41,7 @@ const task = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("follow-base"), repository, branch: z.string().nullable(), isDefault: z.boolean() }),
   z.object({ kind: z.literal("follow-installation"), installation: id }),
   z.object({ kind: z.literal("forget"), installation: id, repositoryId: id.optional() }),
-  z.object({ kind: z.literal("catch-up"), jobsLost: z.boolean() }),
+  z.object({ kind: z.literal("catch-up") }),
 ]);
 
 const job = z.object({ v: z.literal(JOB_VERSION), delivery: z.string().nullable(), receivedAt: z.number(), task });
@@ -65,7 +73,7 @@ export function laneOf(task: Task): Lane {
 
 /** Tasks with one key do the same work, so one run after the last of them serves them all. */
 export function keyOf(task: Task): string {
-  return JSON.stringify(task, (name, value) => (name === "owner" || name === "name" ? undefined : value));
+  return JSON.stringify(task, (name, value) => (["owner", "name", "oldHead"].includes(name) ? undefined : value));
 }
 
 /** Tasks that write to the same check or pull request take turns under this name. */

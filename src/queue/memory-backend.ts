@@ -27,6 +27,7 @@ export function createMemoryBackend(options: QueueOptions): Backend {
       return { isHeld: async () => true, release: async () => void locks.delete(name) };
     },
     isReady: async () => true,
+    epoch: async () => "memory",
     onRecovery() {},
     close: (graceMs) => queue.close(graceMs),
   };

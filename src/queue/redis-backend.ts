@@ -61,6 +61,7 @@ export async function createRedisBackend(options: RedisOptions): Promise<Backend
       return (await lock.tryAcquire()) ? lock : null;
     },
     isReady: () => redis.ping().then(Boolean, () => false),
+    epoch: async () => /^run_id:(\w+)/m.exec(await redis.info("server"))?.[1] ?? "unknown",
     onRecovery: (listener) => void redis.on("ready", listener),
     async close(graceMs) {
       await queue.close(graceMs);

@@ -156,7 +156,7 @@ export class HostedRepository implements RepositoryState {
     this.#noticing = changes.catch(() => {});
     const { pushes, moved } = await changes;
     for (const push of pushes) await this.announce("push", push, sender);
-    for (const pull of moved) await this.announcePull("synchronize", pull);
+    for (const { pull, before } of moved) await this.announcePull("synchronize", pull, { before });
   }
 
   announcePull(action: string, pull: PullRequest, fields: object = {}): Promise<void> {
@@ -175,15 +175,17 @@ export class HostedRepository implements RepositoryState {
     await this.webhooks.send(event, { ...fields, ...context, sender: userView(sender) });
   }
 
-  async #takeChanges(): Promise<{ pushes: object[]; moved: PullRequest[] }> {
+  async #takeChanges(): Promise<{ pushes: object[]; moved: { pull: PullRequest; before: ObjectId }[] }> {
     const before = this.#refs;
     this.#refs = await readRefs(this.directory);
     const pushes = [...this.#refs]
       .filter(([ref, id]) => ref.startsWith(BRANCH) && before.get(ref) !== id)
       .map(([ref, after]) => ({ ref, after, deleted: false }));
     const tipOf = (pull: PullRequest): ObjectId => this.#refs.get(headRef(pull)) ?? pull.head;
-    const moved = this.pulls.filter((pull) => pull.state === "open" && tipOf(pull) !== pull.head);
-    for (const pull of moved) pull.head = tipOf(pull);
+    const moved = this.pulls
+      .filter((pull) => pull.state === "open" && tipOf(pull) !== pull.head)
+      .map((pull) => ({ pull, before: pull.head }));
+    for (const { pull } of moved) pull.head = tipOf(pull);
     return { pushes, moved };
   }
 }
