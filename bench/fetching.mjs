@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtemp, rm } from "node:fs/promises";
 import { createServer } from "node:http";
-import { cpus, tmpdir } from "node:os";
+import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { serveGitHttp } from "../dist/src/demo/git-http.js";
@@ -60,9 +60,18 @@ async function preview(repositoryId, base, head) {
   const start = performance.now();
   const store = await caches.open({ installationId: 1, repositoryId }, remote);
   await store.fetchCommits([base, head]);
-  await pool.preview(store, { base, head, allowUnrelatedHistories: true });
+  let treeFetches = 0;
+  const read = async (type, ids) => {
+    const before = traffic.fetches;
+    const contents = await store.read(type, ids);
+    if (type === "tree" && traffic.fetches > before) treeFetches++;
+    return contents;
+  };
+  await pool.preview({ ...store, read }, { base, head, allowUnrelatedHistories: true });
   await store.close();
-  return { fetches: traffic.fetches, kB: traffic.bytes / 1000, ms: performance.now() - start };
+  // One fetch brings the three whole trees, so any further one is for the trees of older commits.
+  const history = treeFetches > 1;
+  return { history, fetches: traffic.fetches, kB: traffic.bytes / 1000, ms: performance.now() - start };
 }
 
 function spread(samples, key) {
@@ -85,9 +94,15 @@ try {
     await caches.remove({ installationId: 1, repositoryId: index });
   }
   console.log(`${requests.length} pull requests, median (largest); ${values.backend}; ${git("version")}`);
-  console.log(`Node ${process.version}; ${cpus()[0].model}\n\n| Preview | Fetches | kB | ms |\n|---|---|---|---|`);
-  for (const [name, samples] of Object.entries(rows).filter(([, samples]) => samples.length > 0)) {
-    console.log(`| ${name} | ${["fetches", "kB", "ms"].map((key) => spread(samples, key)).join(" | ")} |`);
+  console.log(`Node ${process.version}; ${cpus()[0].model}; load ${loadavg()[0].toFixed(1)}\n`);
+  console.log("| Preview | Count | Fetches | kB | ms |\n|---|---|---|---|---|");
+  for (const history of [false, true]) {
+    for (const [name, all] of Object.entries(rows)) {
+      const samples = all.filter((sample) => sample.history === history);
+      if (samples.length === 0) continue;
+      const figures = ["fetches", "kB", "ms"].map((key) => spread(samples, key));
+      console.log(`| ${[history ? `${name}, reading history` : name, samples.length, ...figures].join(" | ")} |`);
+    }
   }
 } finally {
   await Promise.all([pool.close(), caches.close()]);
