@@ -32,16 +32,16 @@ export interface PullVerdict extends Assessment {
   inputs: Inputs;
 }
 
-/** `comment` is one that must not be missed. */
+/** `comment` is one that must not be missed. A re-run, which has a `trigger`, trusts nothing that is remembered. */
 export async function readPullState(
   context: JobContext,
-  task: { repository: RepositoryRef; pull: number; comment?: number },
+  task: { repository: RepositoryRef; pull: number; comment?: number; trigger?: string },
 ): Promise<PullState> {
   const api = apiFor(context, task.repository);
   const { notes } = context.backend;
   await verdictNote.delete(notes, verdictId(api.ref.id, task.pull));
   const pull = await getPull(api, task.pull);
-  const settings = await loadSettings(api, notes);
+  const settings = await loadSettings(api, notes, { fresh: task.trigger !== undefined });
   const conversation = await readConversation(api, pull.number, task.comment);
   const requests = requestsIn(conversation);
   const permitted = await permittedAuthors(api, requests, settings.settings.hintPermission);

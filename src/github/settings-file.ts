@@ -15,8 +15,8 @@ export const OWNER_REPOSITORY = ".github";
 const fileSchema = z.object({ base64: z.string().nullable(), unreadable: z.boolean() });
 type SettingsFile = z.infer<typeof fileSchema>;
 
-/** A push refreshes it. The time limit is for a push whose delivery never comes. */
-const fileNote = typedNote("settings-file.v1", fileSchema, 10 * 60_000);
+/** A push to the default branch refreshes it, and so does a re-run. The time limit is for changes that send no event. */
+const fileNote = typedNote("settings-file.v1", fileSchema, 24 * 3600_000);
 
 export interface RepositorySettings {
   settings: Settings;

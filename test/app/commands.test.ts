@@ -161,6 +161,19 @@ describe("accept", () => {
     expect(check().summary).toContain("no reply records its hints");
   });
 
+  test("of more than a reply can record is refused whole, and says what to do", async () => {
+    const sketch = { ancestor: {}, base: [{}], head: [{}] };
+    for (let index = 0; index < 100; index++) {
+      const [name, text] = [`${"n".repeat(230)}-${index}`, `module ${index}\n`];
+      Object.assign(sketch.ancestor, { [`old/${name}/main`]: text });
+      Object.assign(sketch.base[0], { [`old/${name}/main`]: null, [`${index}-${name}/main`]: text });
+      Object.assign(sketch.head[0], { [`old/${name}/added`]: `added to ${text}` });
+    }
+    const { repository, comment, replies, check } = await commented("/rename-hint accept", { sketch });
+    expect(replies()).toEqual([expect.stringContaining("100 hints, more than a reply can record")]);
+    expect([reactionsTo(comment), check().summary]).toEqual([["confused"], repository.runs[0].summary]);
+  });
+
   test("of many findings is recorded whole", async () => {
     const { repository, pull, check } = await commented("/rename-hint accept", { sketch: stranded(400) });
     const { title } = check();

@@ -43,6 +43,19 @@ test.each(["edit", "move"])("the hints of the queued pull request with the %s co
   expect(repository.check({ head }).conclusion).toBe("success");
 });
 
+test("a group of several merges gets the worst of their verdicts", async () => {
+  const { repository, move, edit } = await moveAndEdit();
+  await repository.commit("other", { c: "c\n" }, { from: "main" });
+  const other = await repository.openPull("other");
+  const held = await app.unannounced(async () => {
+    await repository.enqueue(other, await repository.enqueue(edit, await repository.enqueue(move)));
+  });
+  const last = held.at(-1);
+  last.payload.merge_group.base_sha = repository.tip("main");
+  await app.after(app.github.webhooks.deliver(last));
+  expect(repository.check({ head: last.payload.merge_group.head_sha })).toMatchObject({ conclusion: "failure", summary: expect.stringContaining("pull request 1") });
+});
+
 test("a stranger's hint does not count", async () => {
   const { repository, pull } = await app.pull(CROSSED);
   await app.unannounced(() => repository.comment(pull, `/rename-hint ${CONFIRMING_HINT}`, "stranger"));

@@ -79,3 +79,10 @@ test("the owner's .github repository serves those without a file, and its change
   expect(conclusions()).toEqual(["success", "failure"]);
   expect(inheriting.repository.check(inheriting.pull).summary).toContain(`in ${installation.owner}/.github, line 2`);
 });
+
+test("a re-run reads a change that sent no event", async () => {
+  const { repository, pull } = await app.pull(CROSSED);
+  await app.unannounced(() => repository.commit("main", { [FILE]: "failOn: never" }));
+  await app.after(repository.rerun(repository.check(pull)));
+  expect(repository.check(pull).conclusion).toBe("neutral");
+});
