@@ -53,7 +53,10 @@ test("a group of several merges gets the worst of their verdicts", async () => {
   const last = held.at(-1);
   last.payload.merge_group.base_sha = repository.tip("main");
   await app.after(app.github.webhooks.deliver(last));
-  expect(repository.check({ head: last.payload.merge_group.head_sha })).toMatchObject({ conclusion: "failure", summary: expect.stringContaining("pull request 1") });
+  expect(repository.check({ head: last.payload.merge_group.head_sha })).toMatchObject({
+    conclusion: "failure",
+    summary: expect.stringContaining("pull request 1"),
+  });
 });
 
 test("a stranger's hint does not count", async () => {
