@@ -1,12 +1,18 @@
-/** The two ways in which releases of git are known to merge differently. */
+/** The ways in which releases of git are known to merge differently. */
 export interface GitRules {
   /** Since 2.43.2, similarity counts a last line that has no newline. */
   countsLastSpan: boolean;
+  /** Since 2.51.1, a file does not follow its directory onto a path that another file had in the ancestor. */
+  ancestorBlocksFollowing: boolean;
   /** Since 2.54, a hunk that has slid is diffed again, in case it now holds lines that both files share. */
   rediffsSlidHunks: boolean;
 }
 
-export const CURRENT_RULES: Readonly<GitRules> = { countsLastSpan: true, rediffsSlidHunks: true };
+export const CURRENT_RULES: Readonly<GitRules> = {
+  countsLastSpan: true,
+  ancestorBlocksFollowing: true,
+  rediffsSlidHunks: true,
+};
 
 /** The rules of a release, such as "2.39.5". */
 export function rulesOfGit(version: string): GitRules {
@@ -15,5 +21,9 @@ export function rulesOfGit(version: string): GitRules {
     const differing = release.findIndex((number, at) => number !== (numbers[at] ?? 0));
     return differing < 0 || numbers[differing] > release[differing];
   };
-  return { countsLastSpan: since([2, 43, 2]), rediffsSlidHunks: since([2, 54]) };
+  return {
+    countsLastSpan: since([2, 43, 2]),
+    ancestorBlocksFollowing: since([2, 51, 1]),
+    rediffsSlidHunks: since([2, 54]),
+  };
 }

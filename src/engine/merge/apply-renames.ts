@@ -50,13 +50,16 @@ function matters({ source, destination }: Rename, parent: Parent, layout: Layout
   );
 }
 
-/** Only a hint pairs a source whose path its mover uses again. What is there now counts as a new file. */
-function detachSource(slot: Slot, parent: Parent): Slot {
-  const detached: Slot = { ...slot, files: [...slot.files] };
-  const newcomer = slot.files[parent];
-  detached.files[parent] = undefined;
+/** Takes a source's versions out of a path that some parent uses again. What that parent has there is a new file. */
+function detachSource(slot: Slot, reusers: readonly Parent[]): Slot {
+  if (reusers.length === 0) return slot;
+  const { files } = slot;
+  const detached: Slot = { ...slot, files: [...files] };
   vacate(slot);
-  slot.files[parent] = newcomer;
+  for (const parent of reusers) {
+    slot.files[parent] = files[parent];
+    detached.files[parent] = undefined;
+  }
   return detached;
 }
 
@@ -108,7 +111,7 @@ function applyOne({ parent, source, destination }: Move, conflicts: Conflict[], 
 
 function applyBoth(ours: Move, theirs: Move, conflicts: Conflict[], early: EarlyMerge[]): void {
   const { source } = ours;
-  const ancestor = source.files[ANCESTOR] ?? theirs.source.files[ANCESTOR];
+  const ancestor = source.files[ANCESTOR];
   if (ours.destination === theirs.destination) {
     ours.destination.files[ANCESTOR] = ancestor;
     vacate(source);
@@ -141,21 +144,29 @@ export function applyRenames(layout: Layout, plan: MergePlan, conflicts: Conflic
     plan.renames[parent].filter((rename) => matters(rename, parent, layout)).map((rename) => ({ parent, rename })),
   );
   const moves = renames.map(({ parent, rename: { source, destination } }): Move => {
-    const slot = layout.edit(source.path, source.node);
     const target = relocated[parent].get(destination.path);
     return {
       parent,
-      source: source.node.file(parent) ? detachSource(slot, parent) : slot,
+      source: layout.edit(source.path, source.node),
       destination: target === undefined ? layout.edit(destination.path, destination.node) : layout.edit(target),
     };
   });
+  const arrivals = perParent((parent) => new Set(relocated[parent].values()));
+  for (const { parent, destination } of moves) arrivals[parent].add(destination.path);
+  const bySource = [...groupBy(moves, ({ source }) => source)].sort(([a], [b]) => comparePaths(a.path, b.path));
+  for (const [slot, leaving] of bySource) {
+    const reuses = (parent: Parent): boolean =>
+      slot.files[parent] !== undefined &&
+      (arrivals[parent].has(slot.path) || leaving.some((move) => move.parent === parent));
+    const source = detachSource(slot, PARENTS.filter(reuses));
+    for (const move of leaving) move.source = source;
+  }
   for (const [index, { parent, rename }] of renames.entries()) {
     if (rename.destination.node.file(ANCESTOR)) clearDestination(moves[index].destination, parent);
   }
 
   const early: EarlyMerge[] = [];
-  moves.sort((a, b) => comparePaths(a.source.path, b.source.path));
-  for (const [first, second] of groupBy(moves, ({ source }) => source.path).values()) {
+  for (const [, [first, second]] of bySource) {
     if (second) applyBoth(first, second, conflicts, early);
     else applyOne(first, conflicts, early);
   }

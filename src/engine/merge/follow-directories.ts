@@ -2,7 +2,7 @@ import { groupBy } from "../collections.js";
 import { isInside, type Path, parentsOf, reroot } from "../objects/path.js";
 import type { Pairing } from "./pairing.js";
 import type { Impasse, Relocation } from "./plan.js";
-import { OURS, opposite, PARENTS, type Parent, type PerParent, perParent, THEIRS } from "./sides.js";
+import { ANCESTOR, OURS, opposite, PARENTS, type Parent, type PerParent, perParent, THEIRS } from "./sides.js";
 import type { TreeWalk } from "./tree-walk.js";
 
 interface Follower {
@@ -63,7 +63,10 @@ export async function followDirectories(
         ({ from, target }) => !arrivals[opposite(parent)].has(from) && !renamed[parent].has(target),
       );
       if (willing.length === 0) continue;
-      if (all.length > 1 || walk.find(to)?.versions[parent]) {
+      const target = walk.find(to);
+      const returning = pairings[parent].byDestination.get(willing[0].from)?.source.path === to;
+      const wasTaken = walk.workspace.rules.ancestorBlocksFollowing && target?.file(ANCESTOR) && !returning;
+      if (all.length > 1 || target?.versions[parent] || wasTaken) {
         const added = all.map(({ from }) => from);
         impasses.push({ conflict: { kind: "directory-collision", paths: [to, ...added] }, parent, added });
       } else {

@@ -1,0 +1,55 @@
+import { seeded, times } from "../test/support/seeded.mjs";
+
+const LICENCE = "// Licensed under the project's terms.\n// See the notice at the top of the tree.\n\n";
+
+/** A sketch of one benchmark repository. */
+export function workload(name, scale = 1, seed = 1) {
+  const { word } = seeded(seed);
+  const [ancestor, base, head] = [{}, {}, {}];
+  const source = (blocks) =>
+    LICENCE + times(blocks, () => `function ${word()}(${word()}) {\n  return ${word()}.${word()}();\n}\n\n`).join("");
+  const move = (from, to, tail = "") => Object.assign(base, { [from]: null, [to]: ancestor[from] + tail });
+  const edit = (path) => Object.assign(head, { [path]: `// EDIT ${path}\n${ancestor[path]}` });
+  const files = (count, blocks) =>
+    times(Math.round(count * scale), (index) => {
+      const path = `area${index % 20}/part${Math.floor(index / 12)}/${word()}.js`;
+      ancestor[path] = source(blocks);
+      return path;
+    });
+
+  const shapes = {
+    /** An everyday pull request: a few edits on each side of a large tree. */
+    typical() {
+      for (const [index, path] of files(10_000, 8).entries()) {
+        if (index % 997 === 0) base[path] = `${ancestor[path]}// more\n`;
+        if (index % 1994 === 0) edit(path);
+      }
+    },
+    /** A whole tree moves under src/, a tenth of it retouched. */
+    "bulk-move"() {
+      for (const [index, path] of files(26_000, 8).entries()) {
+        move(path, `src/${path}`, index % 10 === 0 ? "// moved\n" : "");
+        if (index % 867 === 0) edit(path);
+      }
+    },
+    /** Thousands of modules that share one identical file move together. */
+    ties() {
+      times(Math.round(5000 * scale), (index) => {
+        const module = `${word()}${index}`;
+        ancestor[`${module}/main.js`] = source(3);
+        ancestor[`${module}/tool.cfg`] = "level = 2\nstrict = yes\ncache = off\n";
+        for (const file of ["main.js", "tool.cfg"]) move(`${module}/${file}`, `src/${module}/${file}`);
+        if (index % 10 === 0) edit(`${module}/tool.cfg`);
+      });
+    },
+    /** Every file is renamed, retouched and also edited, so that all pairs are candidates. */
+    matrix() {
+      for (const [index, path] of files(3000, 40).entries()) {
+        move(path, `lib/unit${index % 50}/${word()}.ts`, "export {};\n");
+        edit(path);
+      }
+    },
+  };
+  shapes[name]();
+  return { ancestor, base: [base], head: [head] };
+}
