@@ -1,15 +1,14 @@
-import { parseHint } from "../engine/hints/grammar.js";
 import { previewMerge } from "../engine/preview.js";
 import { installedRules } from "../git/installed-rules.js";
 import { openLocalRepository } from "../git/local-repository.js";
 import type { CheckFlags } from "./check.js";
 import { EXIT } from "./exit-status.js";
-import { hintTexts } from "./flags.js";
+import { hintRefusal, hintsOf } from "./given-hints.js";
 import { print, rendererFor } from "./output.js";
 
 /** Resolves to the exit status. */
 export async function runCheck(baseName: string, headName: string, flags: CheckFlags): Promise<number> {
-  const hints = hintTexts(flags).map(parseHint);
+  const hints = hintsOf(flags);
   const [repository, rules, render] = await Promise.all([
     openLocalRepository(flags.repo),
     installedRules(),
@@ -25,8 +24,8 @@ export async function runCheck(baseName: string, headName: string, flags: CheckF
       labels: { base: baseName, head: headName },
       rules,
     });
-    const invalid = report.hints.find(({ status }) => status === "invalid");
-    if (invalid) throw new Error(`the hint "${invalid.hint}" does not fit this merge: ${invalid.problem}`);
+    const refusal = hintRefusal(report);
+    if (refusal) throw new Error(refusal);
     if (flags.write) await repository.write(objects);
     await print(render(report, { baseName, headName }));
     return !report.merge.clean || report.findings.some(({ level }) => level === "failure") ? EXIT.trouble : EXIT.fine;

@@ -39,6 +39,3 @@ export function withHintFlags(command: Command): Command {
     .option("--accept", "take every suggestion")
     .option("--allow-unrelated-histories", "merge histories that share no commit");
 }
-
-/** `accept` comes first, so that a hint on the same path wins. */
-export const hintTexts = ({ accept, hint = [] }: HintFlags): string[] => [...(accept ? ["accept"] : []), ...hint];

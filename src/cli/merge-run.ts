@@ -1,4 +1,3 @@
-import { parseHint } from "../engine/hints/grammar.js";
 import type { ObjectId } from "../engine/objects/store.js";
 import type { Preview } from "../engine/options.js";
 import { previewMerge } from "../engine/preview.js";
@@ -17,7 +16,7 @@ import { fixMessage } from "../git/fix-message.js";
 import { installedRules } from "../git/installed-rules.js";
 import { type LocalRepository, openLocalRepository } from "../git/local-repository.js";
 import { EXIT } from "./exit-status.js";
-import { hintTexts } from "./flags.js";
+import { hintRefusal, hintsOf } from "./given-hints.js";
 import type { MergeFlags } from "./merge.js";
 import { printHeldBack, printOutlook, printRefusal, printSkippedDrivers } from "./merge-output.js";
 
@@ -40,15 +39,15 @@ async function previewOnto(head: ObjectId, { checkout, repository, baseName, fla
   const preview = await previewMerge(repository.store, {
     base: await repository.resolveCommit(baseName),
     head,
-    hints: hintTexts(flags).map(parseHint),
+    hints: hintsOf(flags),
     directoryRenames: await directoryRenamesOf(checkout),
     allowUnrelatedHistories: flags.allowUnrelatedHistories,
     firstParent: "head",
     labels: { head: "HEAD", base: baseName },
     rules: await installedRules(),
   });
-  const invalid = preview.report.hints.find(({ status }) => status === "invalid");
-  if (invalid) throw new CheckoutRefusal(`the hint "${invalid.hint}" does not fit this merge: ${invalid.problem}`);
+  const refusal = hintRefusal(preview.report);
+  if (refusal) throw new CheckoutRefusal(refusal);
   return preview;
 }
 

@@ -81,7 +81,7 @@ describe("where git drops a file while it follows a directory, the engine keeps 
     const { preview, editsIn } = await previewsOfSketch({
       ancestor: files,
       base: [moved(files, { "a/b/one": "a/one" })],
-      head: [{ ...moved(files, { "a/two": "a/b/two" }), "a/b/one": `top\n${text("one")}` }],
+      head: [{ ...moved(files, { "a/two": "a/b/two" }), "a/b/one": null }],
     });
     expect(editsIn((await preview({ directoryRenames: "true" })).merge.tree)).toEqual(["a/two"]);
   });

@@ -68,8 +68,8 @@ describe("ambiguous-rename", () => {
       ancestor: modules,
       mover: [moved(modules, Object.fromEntries(Object.keys(modules).map((path) => [path, `src/${path}`])))],
       other: [{ "iris/conf": null }],
-},
-[{ level: "warning", picked: "src/dune/conf", suggested: "src/iris/conf" }],
+    },
+    [{ level: "warning", picked: "src/dune/conf", suggested: "src/iris/conf" }],
   );
 
   test("the evidence counts the neighbours, and the annotation is on the edited line", async () => {

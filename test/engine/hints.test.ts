@@ -70,7 +70,7 @@ describe("on a crossed edit", () => {
     ["deleted src/iris/conf", /was not removed by either side/],
     ["split iris/conf", /is not a file that both sides add/],
     ["src/iris/main -> src/dune/main", /base already has src\/dune\/main/],
-    ["src/iris/main -> .git/hooks/post-merge", /not a path that git allows/],
+    ["src/iris/main -> GIT~1/hooks/post-merge", /not a path that git allows/],
     ["accept 000000", /no finding with the id 000000/],
   ])("%s is refused with its cause", async (hint, problem) => {
     const { preview } = await previewsOfSketch(crossed);
