@@ -1,3 +1,4 @@
+// The build bundles this module with the engine: loading a hundred files would take longer than most merges.
 import { previewMerge } from "../engine/preview.js";
 import { installedRules } from "../git/installed-rules.js";
 import { openLocalRepository } from "../git/local-repository.js";
@@ -15,7 +16,7 @@ export async function runCheck(baseName: string, headName: string, flags: CheckF
     rendererFor(flags.format),
   ]);
   try {
-    const { report, objects } = await previewMerge(repository.store, {
+    const preview = await previewMerge(repository.store, {
       base: await repository.resolveCommit(baseName),
       head: await repository.resolveCommit(headName),
       hints,
@@ -24,9 +25,10 @@ export async function runCheck(baseName: string, headName: string, flags: CheckF
       labels: { base: baseName, head: headName },
       rules,
     });
+    const { report } = preview;
     const refusal = hintRefusal(report);
     if (refusal) throw new Error(refusal);
-    if (flags.write) await repository.write(objects);
+    if (flags.write) await repository.write(preview.objects);
     await print(render(report, { baseName, headName }));
     return !report.merge.clean || report.findings.some(({ level }) => level === "failure") ? EXIT.trouble : EXIT.fine;
   } finally {

@@ -29,7 +29,14 @@ export class Previewer {
       ),
     );
     const roots = [report.merge.tree, result.tree, report.fix?.tree, ...stages.map(({ id }) => id)].filter(isDefined);
-    return { report, objects: workspace.madeFor(roots), stages, contentMerges: result.combined };
+    return {
+      report,
+      get objects() {
+        return workspace.madeFor(roots);
+      },
+      stages,
+      contentMerges: result.combined,
+    };
   }
 
   /** Merges a past merge commit's two parents again, and says of each finding whether it was committed that way. */

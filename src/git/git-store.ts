@@ -11,13 +11,11 @@ export function contentOf(answer: CatFileAnswer, type: ObjectType, id: ObjectId)
 
 /** Reads a repository on disk through the git program. */
 export class GitStore implements ObjectStore {
+  shallowCommits: ReadonlySet<ObjectId> | undefined;
   readonly #options: CatFileOptions;
   #catFile: CatFile | undefined;
 
-  constructor(
-    options: CatFileOptions,
-    readonly shallowCommits?: ReadonlySet<ObjectId>,
-  ) {
+  constructor(options: CatFileOptions) {
     this.#options = options;
   }
 

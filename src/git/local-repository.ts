@@ -27,9 +27,13 @@ function notACommit(revision: string): never {
 }
 
 async function openWithGit(directory: string): Promise<LocalRepository> {
-  const store = new GitStore({ directory }, await shallowCommits(directory));
-  // A git that is too old fails here. Asking for its version first would cost every run a process.
-  await store.lookUp(["HEAD"]);
+  const store = new GitStore({ directory });
+  // A git that is too old fails this look-up. Asking for its version first would cost every run a process.
+  const [shallow, started] = await Promise.allSettled([shallowCommits(directory), store.lookUp(["HEAD"])]);
+  if (shallow.status === "rejected" || started.status === "rejected") await store.close();
+  if (shallow.status === "rejected") throw shallow.reason;
+  if (started.status === "rejected") throw started.reason;
+  store.shallowCommits = shallow.value;
   return {
     store,
     async resolveCommit(revision) {

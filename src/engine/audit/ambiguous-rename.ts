@@ -17,7 +17,7 @@ export function gitWill(mover: Mover, source: FileEntry): string {
 
 /** What git does, as a choice that settles the finding. */
 export function gitsChoice(mover: Mover, source: FileEntry): Choice {
-  const pair = mover.pairing.bySource.get(source.path);
+  const pair = mover.pairing.bySource.get(source.node);
   if (!pair) return deletedChoice(source.path, []);
   const identical = pair.destination.id === source.id;
   const likeness = identical

@@ -69,10 +69,10 @@ export async function doubtPair(
   score: number,
 ): Promise<Doubt | undefined> {
   const { neighbours, history, changes } = mover;
-  if (neighbours.expect(source, (path) => path === destination.path)) return undefined;
   const module = await retiredModule(mover, source, destination);
   const sameName = source.name === destination.name;
   if (!module && score >= (sameName ? MOSTLY_SAME : NEARLY_EXACT)) return undefined;
+  if (neighbours.expect(source, (path) => path === destination.path)) return undefined;
 
   const fate = await history.fateOf(source);
   if (fate?.kind === "moved" && fate.to !== destination.path) {

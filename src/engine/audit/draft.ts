@@ -69,9 +69,9 @@ export function aboutSource(
 }
 
 /** Every path at which a draft's outcome shows. */
-export function pathsOf({ subjects, suggestion }: Draft, { pairings }: TreeMerge): Path[] {
+export function pathsOf({ subjects, suggestion }: Draft, { walk, pairings }: TreeMerge): Path[] {
   const paths = subjects.flatMap(({ role, parent, path, picked }) => {
-    const renamedByOther = role === "source" ? pairings[opposite(parent)].bySource.get(path) : undefined;
+    const renamedByOther = role === "source" ? pairings[opposite(parent)].bySource.get(walk.find(path)) : undefined;
     return [path, picked, renamedByOther?.destination.path];
   });
   return [...paths, suggestion?.path].filter(isDefined);

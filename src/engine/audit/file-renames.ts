@@ -59,7 +59,7 @@ export async function auditFileRenames(mover: Mover, contested: readonly FileEnt
     const pick = mover.pickOf(source);
     const match = matching.bySource.get(source);
     let draft = undecided.has(source) ? tiedDraft(mover, solution, source) : undefined;
-    if (match && (pick || mover.pairing.byDestination.has(match.destination.path))) {
+    if (match && (pick || mover.pairing.byDestination.has(match.destination.node))) {
       draft = await judgeMatch(mover, solution, match);
       taken.add(match.destination);
     } else if (pick) {

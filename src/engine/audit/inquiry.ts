@@ -42,18 +42,17 @@ export class Mover {
     this.neighbours = new Neighbours(workspace, changes);
     this.line = lineOfDescent(workspace.repository, tips[parent], fork.bases, own);
     this.history = new BranchHistory(inquiry.budget, own.size > 1 ? this.line : undefined);
-    this.contested = changes.deleted.all.filter(({ node }) => node.changedBy(this.other));
+    this.contested = [...this.pairing.candidates.relevant.keys()].filter(({ node }) => node.changedBy(this.other));
   }
 
   /** Git's pick. */
   pickOf(source: FileEntry): FileEntry | undefined {
-    const pair = this.pairing.bySource.get(source.path);
-    return pair && this.changes.added.at(pair.destination.path);
+    return this.pairing.bySource.get(source.node)?.destination;
   }
 
   /** Where git thinks that the other side moved a file. */
   otherPickOf(source: FileEntry): Path | undefined {
-    return this.inquiry.merge.pairings[this.other].bySource.get(source.path)?.destination.path;
+    return this.inquiry.merge.pairings[this.other].bySource.get(source.node)?.destination.path;
   }
 
   /** The other side's change to a file, as a noun phrase. */

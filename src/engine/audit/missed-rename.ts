@@ -128,7 +128,7 @@ export async function findMissedRenames(
 ): Promise<Draft[]> {
   const { changes, pairing, neighbours, history, workspace } = mover;
   const isFree = (file: FileEntry): boolean =>
-    !taken.has(file) && !pairing.byDestination.has(file.path) && !neighbours.exactOrigin(file);
+    !taken.has(file) && !pairing.byDestination.has(file.node) && !neighbours.exactOrigin(file);
   const sources = unpaired.filter(isRegular);
   if (sources.length === 0 || changes.added.all.length + changes.after.all.length === 0) return [];
 
@@ -154,7 +154,7 @@ export async function findMissedRenames(
     ...overwritten,
   ];
 
-  const isLost = (file: FileEntry): boolean => !pairing.bySource.has(file.path);
+  const isLost = (file: FileEntry): boolean => !pairing.bySource.has(file.node);
   const lost = changes.deleted.all.filter(isLost);
   const rivals =
     compareAll && lost.length <= MAX_COMPARED

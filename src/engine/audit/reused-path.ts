@@ -1,4 +1,4 @@
-import { type FileEntry, fileEntry, type PathNode } from "../merge/path-node.js";
+import type { FileEntry, PathNode } from "../merge/path-node.js";
 import { ANCESTOR, OURS, opposite, PARENTS, type Parent, THEIRS } from "../merge/sides.js";
 import { visitNodes } from "../merge/tree-walk.js";
 import { isRegular, sameVersion, type Version } from "../objects/tree.js";
@@ -39,9 +39,8 @@ function findSuspects({ merge }: Inquiry): Suspect[] {
     for (const parent of PARENTS) {
       const current = node.file(parent);
       if (!old || !current || old.id === current.id || old.id === merge.workspace.emptyBlob) continue;
-      const followed = node.file(opposite(parent)) || merge.pairings[opposite(parent)].bySource.has(node.path);
-      if (followed && isRegular(old) && isRegular(current))
-        suspects.push({ parent, source: fileEntry(node, old), current });
+      const followed = node.file(opposite(parent)) || merge.pairings[opposite(parent)].bySource.has(node);
+      if (followed && isRegular(old) && isRegular(current)) suspects.push({ parent, source: old, current });
     }
     return true;
   });
@@ -102,7 +101,7 @@ async function movedAway(inquiry: Inquiry, { parent, source, current }: Suspect)
     file.name === source.name ||
     file.node.parent === source.node.parent;
   const added = few(changes.added.all, isNear).filter(
-    (file) => !neighbours.exactOrigin(file) && !pairing.byDestination.has(file.path),
+    (file) => !neighbours.exactOrigin(file) && !pairing.byDestination.has(file.node),
   );
   const modified = changes.after.all.filter((file) => file !== newcomer && isNear(file)).slice(0, FEW_FILES);
   const predecessors = [
@@ -114,7 +113,7 @@ async function movedAway(inquiry: Inquiry, { parent, source, current }: Suspect)
   const here = index.likeness(source.id, current.id);
   const { result, pairings } = inquiry.merge;
   const conflicted = result.stages.has(
-    pairings[opposite(parent)].bySource.get(source.path)?.destination.path ?? source.path,
+    pairings[opposite(parent)].bySource.get(source.node)?.destination.path ?? source.path,
   );
 
   const { best } = matcher.successorsOf(source);

@@ -1,4 +1,3 @@
-import picomatch from "picomatch";
 import { audit } from "../audit/audit.js";
 import { type Draft, pathsOf } from "../audit/draft.js";
 import { Inquiry } from "../audit/inquiry.js";
@@ -81,11 +80,17 @@ async function tryOut(merge: CommitMerge, drafts: readonly Draft[]): Promise<Tri
   return dropHarmless(merge, tried, trial);
 }
 
+async function withoutIgnored(drafts: Draft[], globs: readonly string[]): Promise<Draft[]> {
+  if (drafts.length === 0 || globs.length === 0) return drafts;
+  const { default: picomatch } = await import("picomatch");
+  const isIgnored = picomatch([...globs], { dot: true });
+  return drafts.filter(({ source }) => !isIgnored(source));
+}
+
 export async function analyse(workspace: Workspace, options: PreviewOptions): Promise<Analysis> {
   const merge = await mergeCommits(workspace, options);
   const inquiry = new Inquiry(merge);
   const drafts = await audit(inquiry);
-  const isIgnored = options.ignore?.length ? picomatch([...options.ignore], { dot: true }) : () => false;
-  const wanted = drafts.filter(({ source }) => !isIgnored(source));
+  const wanted = await withoutIgnored(drafts, options.ignore ?? []);
   return { merge, drafts: await tryOut(merge, wanted), boundsReached: inquiry.boundsReached };
 }

@@ -59,10 +59,8 @@ async function standsFor(hint: Hint, members: readonly Standing[]): Promise<bool
     const { role, parent, path, to } = decision;
     if (own.has(path)) return true;
     if (role === "addition") return gitsAnswer(decision) === to;
-    const { bySource, byDestination } = merge.pairings[parent];
-    const source = bySource.get(path)?.source.node ?? merge.walk.find(path);
-    if (source?.changedBy(opposite(parent))) return gitsAnswer(decision) === to;
-    const displaced = byDestination.get(to as Path)?.source;
+    if (merge.walk.find(path)?.changedBy(opposite(parent))) return gitsAnswer(decision) === to;
+    const displaced = merge.pairings[parent].byDestination.get(merge.walk.find(to as Path))?.source;
     return !displaced?.node.changedBy(opposite(parent)) || own.has(displaced.path);
   });
 }

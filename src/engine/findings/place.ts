@@ -25,7 +25,7 @@ function anchorOf({ draft, analysis: { merge }, damage }: Standing): Anchor {
   const editor = opposite(parent);
   const node = walk.find(path);
   if (damage) return { path: damage.path, before: walk.find(picked ?? path)?.file(parent) };
-  const renamed = pairings[editor].bySource.get(path)?.destination;
+  const renamed = pairings[editor].bySource.get(node)?.destination;
   const edit = { before: node?.file(ANCESTOR), after: renamed ?? node?.file(editor) };
   if (sides[editor] === "head") return { path: renamed?.path ?? path, ...edit };
   return { path: picked ?? (draft.source.endsWith("/") ? path : (draft.suggestion?.path ?? path)), ...edit };

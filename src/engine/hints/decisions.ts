@@ -60,6 +60,7 @@ export function gitsAnswers({ walk, pairings, plan }: TreeMerge): (subject: Omit
   const relocated = new Map(plan.relocations.map(({ parent, from, to }) => [`${parent}${from}`, to]));
   return ({ role, parent, path }) => {
     if (role === "addition") return relocated.get(`${parent}${path}`) ?? path;
-    return pairings[parent].bySource.get(path)?.destination.path ?? (walk.find(path)?.file(parent) ? path : null);
+    const node = walk.find(path);
+    return pairings[parent].bySource.get(node)?.destination.path ?? (node?.file(parent) ? path : null);
   };
 }

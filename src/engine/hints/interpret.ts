@@ -7,7 +7,6 @@ import { isInside, joinPath, type Path, parentsOf, reroot, showDirectory } from 
 import { sameVersion } from "../objects/tree.js";
 import { type Decision, Decisions } from "./decisions.js";
 import type { Hint } from "./hint.js";
-import { nearestPath } from "./nearest-path.js";
 
 /** Why a hint does not fit the trees. It is put into words only on demand, since that may mean a search. */
 export type Problem = () => Promise<string>;
@@ -38,7 +37,11 @@ class Interpreter {
   readonly #changes = new Map<string, Promise<Changes>>();
   readonly #head: Parent;
 
-  constructor(readonly merge: CommitMerge) {
+  constructor(
+    readonly merge: CommitMerge,
+    /** Every path that the hints name. */
+    readonly named: readonly Path[],
+  ) {
     this.#head = merge.sides[OURS] === "head" ? OURS : THEIRS;
   }
 
@@ -70,6 +73,7 @@ class Interpreter {
       const changes = await Promise.all(PARENTS.map((parent) => this.#changesIn(this.merge.walk.root, parent)));
       const files = changes.flatMap((side) => lists.flatMap((list) => side[list].all.map((file) => file.path)));
       const parents = new Set(files.flatMap(parentsOf));
+      const { nearestPath } = await import("./nearest-path.js");
       const nearest = nearestPath(
         path,
         [...(directories ? [] : files), ...parents].filter((real) => real !== path),
@@ -131,12 +135,11 @@ class Interpreter {
     for (const parent of PARENTS) {
       if (!target?.directory(parent) || !target.changedBy(parent) || !directory.changedBy(parent)) continue;
       const { deleted } = await this.#changesIn(directory, parent);
-      if (deleted.all.length === 0) continue;
       const { added } = await this.#changesIn(target, parent);
-      if (added.all.length === 0) continue;
+      if (deleted.isEmpty || added.isEmpty) continue;
       moved = true;
-      for (const { path } of deleted.all) {
-        const successor = added.at(reroot(path, from, to));
+      for (const path of this.#pathsThatMatter(parent, from, to)) {
+        const successor = deleted.at(path) && added.at(reroot(path, from, to));
         if (successor) rulings.push({ role: "source", parent, path, to: successor.path });
       }
       // The root never moves as a whole: a new file follows only if its top directory went.
@@ -150,6 +153,19 @@ class Interpreter {
     if (PARENTS.some((parent) => target?.directory(parent)))
       return because(`neither side moved files from ${showDirectory(from)} to ${showDirectory(to)}`);
     return this.#unknown(to, "is not a directory on either side", ["added"], true);
+  }
+
+  /**
+   * Of the many files that a directory hint may pair, those that can change the result: the other side changed them,
+   * or git gave their place to one that it changed, or another hint names them.
+   */
+  #pathsThatMatter(parent: Parent, from: Path, to: Path): Set<Path> {
+    const { candidates, contested } = this.merge.pairings[parent];
+    const places = contested.map(({ destination }) => destination.path).filter((path) => isInside(path, to));
+    const changed = [...candidates.relevant].flatMap(([source, relevance]) =>
+      relevance === "content" ? source.path : [],
+    );
+    return new Set([...changed, ...places.map((path) => reroot(path, to, from)), ...this.named]);
   }
 
   async #deleted(node: PathNode, asDirectory: boolean): Promise<Reading> {
@@ -184,7 +200,7 @@ class Interpreter {
     if (holders.length === 0) return this.#unknown(path, "is not a file that either side adds or changes", ["added"]);
     if (
       role === "source" &&
-      PARENTS.some((parent) => !node.file(parent) && !this.merge.pairings[parent].bySource.has(path))
+      PARENTS.some((parent) => !node.file(parent) && !this.merge.pairings[parent].bySource.has(node))
     ) {
       return because(
         `${path} is not new: one side removed it, so say where it went or resolve the conflict in the merge`,
@@ -232,7 +248,7 @@ export async function interpretHints(merge: CommitMerge, hints: readonly Hint[])
     hint.kind === "move" ? [hint.from, hint.to] : hint.kind === "accept" ? [] : [hint.path],
   );
   await merge.walk.open(paths);
-  const interpreter = new Interpreter(merge);
+  const interpreter = new Interpreter(merge, paths);
   const readings: Reading[] = [];
   for (const hint of hints) readings.push(await interpreter.read(hint));
 

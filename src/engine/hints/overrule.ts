@@ -1,10 +1,10 @@
 import type { TreeMerge } from "../merge/merge-trees.js";
 import { pairExact } from "../merge/pair-exact.js";
-import { rankSimilar, type ScoredPair } from "../merge/pair-similar.js";
+import { rankSimilar } from "../merge/pair-similar.js";
 import type { FileEntry } from "../merge/path-node.js";
-import type { Relocation, Rename } from "../merge/plan.js";
+import { type Relocation, type Rename, renamesThatMatter } from "../merge/plan.js";
 import { type MergeResult, resolveMerge } from "../merge/resolve.js";
-import { OURS, opposite, PARENTS, type Parent, THEIRS } from "../merge/sides.js";
+import { ANCESTOR, OURS, opposite, PARENTS, type Parent, THEIRS } from "../merge/sides.js";
 import { type Spans, scorerOf } from "../merge/spans.js";
 import type { Path } from "../objects/path.js";
 import { isRegular } from "../objects/tree.js";
@@ -38,29 +38,39 @@ async function pairLeftovers(
 }
 
 /** Git's pairs, changed only where the hints speak, so that a hint cannot reshuffle the ties that it does not name. */
-async function overruleRenames({ walk, pairings }: TreeMerge, decisions: Decisions, parent: Parent): Promise<Rename[]> {
+async function overruleRenames(
+  { walk, pairings }: TreeMerge,
+  decisions: Decisions,
+  parent: Parent,
+  relocations: readonly Relocation[],
+): Promise<Rename[]> {
+  const pairing = pairings[parent];
   const forced: Rename[] = [];
+  const decided = new Set<FileEntry>();
   for (const { path, to } of decisions.of("source", parent)) {
-    const source = walk.find(path);
-    const destination = to === null || to === path ? undefined : walk.find(to);
-    if (source && destination)
-      forced.push({ source: { path, node: source }, destination: { path: destination.path, node: destination } });
+    const source = walk.find(path)?.file(ANCESTOR) as FileEntry;
+    const destination = to === null || to === path ? undefined : walk.find(to)?.file(parent);
+    decided.add(source);
+    if (destination) forced.push({ source, destination });
   }
-  const claimed = new Set<Path>(forced.map(({ destination }) => destination.path));
-  const kept: ScoredPair[] = [];
-  const displaced: FileEntry[] = [];
-  const freed: FileEntry[] = [];
-  for (const pair of pairings[parent].bySource.values()) {
-    const { source, destination } = pair;
-    const decided = decisions.on({ role: "source", parent, path: source.path }) !== undefined;
-    if (!claimed.has(destination.path)) {
-      if (decided) freed.push(destination);
-      else kept.push(pair);
-    } else if (!decided && source.node.changedBy(opposite(parent))) {
-      displaced.push(source);
-    }
-  }
-  return [...kept, ...forced, ...(await pairLeftovers(walk.workspace, displaced, freed))];
+  const claimed = new Set(forced.map(({ destination }) => destination));
+  const undecided = renamesThatMatter(walk, pairing, relocations).filter(({ source }) => !decided.has(source));
+  const kept = undecided.filter(({ destination }) => !claimed.has(destination));
+  const displaced = undecided.filter(
+    ({ source, destination }) => claimed.has(destination) && source.node.changedBy(opposite(parent)),
+  );
+  const freed = [...decided]
+    .flatMap(({ node }) => pairing.bySource.get(node)?.destination ?? [])
+    .filter((file) => !claimed.has(file));
+  return [
+    ...kept,
+    ...forced,
+    ...(await pairLeftovers(
+      walk.workspace,
+      displaced.map(({ source }) => source),
+      freed,
+    )),
+  ];
 }
 
 /** The merge as it would be if git had been told. */
@@ -76,9 +86,10 @@ export async function mergeAsDecided(merge: TreeMerge, decisions: Decisions): Pr
       to === null || to === path ? [] : [{ parent, from: path, to, unconfirmed: false }],
     ),
   ];
+  await merge.walk.open(relocations.map(({ to }) => to));
   const renames = {
-    [OURS]: await overruleRenames(merge, decisions, OURS),
-    [THEIRS]: await overruleRenames(merge, decisions, THEIRS),
+    [OURS]: await overruleRenames(merge, decisions, OURS, relocations),
+    [THEIRS]: await overruleRenames(merge, decisions, THEIRS, relocations),
   };
   const impasses = plan.impasses.filter(({ parent, added }) => !added.every((path) => isPlaced(parent, path)));
   return resolveMerge(merge.walk, { renames, relocations, impasses }, merge.merger);

@@ -4,7 +4,7 @@ import { isRegular, sameVersion, type Version } from "../objects/tree.js";
 import type { Conflict } from "../report.js";
 import { type Layout, type Slot, vacate } from "./layout.js";
 import type { FileMerge, FileMergeInput } from "./merge-file.js";
-import type { MergePlan, Relocation, Rename } from "./plan.js";
+import type { MergePlan, Relocation } from "./plan.js";
 import { ANCESTOR, OURS, opposite, PARENTS, type Parent, perParent, THEIRS, type Triple } from "./sides.js";
 
 /** A rename's own merge, whose result then meets whatever else is at its destination. */
@@ -35,19 +35,6 @@ function relocate(layout: Layout, relocations: readonly Relocation[], conflicts:
     slot.contested = true;
     conflicts.push({ kind: "file-location", paths: [to, from] });
   }
-}
-
-/** A rename that the other parent's changes do not come near gives the same result as a deletion and an addition. */
-function matters({ source, destination }: Rename, parent: Parent, layout: Layout): boolean {
-  const other = opposite(parent);
-  return (
-    source.node.changedBy(other) ||
-    destination.node.changedBy(other) ||
-    layout.get(source.path) !== undefined ||
-    layout.get(destination.path) !== undefined ||
-    source.node.file(parent) !== undefined ||
-    destination.node.file(ANCESTOR) !== undefined
-  );
 }
 
 /** Takes a source's versions out of a path that some parent uses again. What that parent has there is a new file. */
@@ -140,9 +127,7 @@ export function applyRenames(layout: Layout, plan: MergePlan, conflicts: Conflic
   const relocated = perParent(
     (parent) => new Map(plan.relocations.filter((move) => move.parent === parent).map(({ from, to }) => [from, to])),
   );
-  const renames = PARENTS.flatMap((parent) =>
-    plan.renames[parent].filter((rename) => matters(rename, parent, layout)).map((rename) => ({ parent, rename })),
-  );
+  const renames = PARENTS.flatMap((parent) => plan.renames[parent].map((rename) => ({ parent, rename })));
   const moves = renames.map(({ parent, rename: { source, destination } }): Move => {
     const target = relocated[parent].get(destination.path);
     return {

@@ -1,34 +1,62 @@
 import { groupBy } from "../collections.js";
-import type { Path } from "../objects/path.js";
+import { isInside, type Path, reroot } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import type { Workspace } from "../objects/workspace.js";
-import { type FileEntry, fileEntry, type PathNode } from "./path-node.js";
+import type { FileEntry, PathNode } from "./path-node.js";
 import { ANCESTOR, OURS, type Parent } from "./sides.js";
 import { TreeWalk, visitNodes } from "./tree-walk.js";
 
-/** Files, with indexes that are built on first use. */
+const NONE: readonly FileEntry[] = [];
+
+/** The files beneath a directory that changed in one way. Lists and indexes are built on first use. */
 export class FileSet {
-  readonly all: FileEntry[] = [];
-  #byPath: Map<Path, FileEntry> | undefined;
+  #all: FileEntry[] | undefined;
   #byId: Map<ObjectId, FileEntry[]> | undefined;
   #byName: Map<string, FileEntry[]> | undefined;
 
+  constructor(
+    readonly directory: PathNode,
+    readonly parent: Parent,
+    /** The node's file, if it belongs to the set. */
+    readonly of: (node: PathNode) => FileEntry | undefined,
+  ) {}
+
+  get all(): readonly FileEntry[] {
+    if (this.#all) return this.#all;
+    const all: FileEntry[] = [];
+    visitNodes(this.directory, (node) => {
+      if (!node.changedBy(this.parent)) return false;
+      const file = node.hasFile ? this.of(node) : undefined;
+      if (file) all.push(file);
+      return true;
+    });
+    this.#all = all;
+    return all;
+  }
+
+  get isEmpty(): boolean {
+    let found = false;
+    visitNodes(this.directory, (node) => {
+      found ||= node.changedBy(this.parent) && this.of(node) !== undefined;
+      return !found;
+    });
+    return !found;
+  }
+
   at(path: Path): FileEntry | undefined {
-    if (!this.#byPath) {
-      this.#byPath = new Map();
-      for (const file of this.all) this.#byPath.set(file.path, file);
-    }
-    return this.#byPath.get(path);
+    const top = this.directory.path;
+    const node = isInside(path, top) ? this.directory.find(reroot(path, top, "")) : undefined;
+    return node?.changedBy(this.parent) ? this.of(node) : undefined;
   }
 
   withId(id: ObjectId): readonly FileEntry[] {
     this.#byId ??= groupBy(this.all, (file) => file.id);
-    return this.#byId.get(id) ?? [];
+    return this.#byId.get(id) ?? NONE;
   }
 
   named(name: string): readonly FileEntry[] {
     this.#byName ??= groupBy(this.all, (file) => file.name);
-    return this.#byName.get(name) ?? [];
+    return this.#byName.get(name) ?? NONE;
   }
 }
 
@@ -42,17 +70,13 @@ export interface Changes {
 
 /** The changes beneath a directory; by default, all of them. */
 export async function readChanges(walk: TreeWalk, parent: Parent, directory: PathNode = walk.root): Promise<Changes> {
-  const changes = { deleted: new FileSet(), added: new FileSet(), before: new FileSet(), after: new FileSet() };
-  await walk.read([directory], (node) => node.changedBy(parent));
-  visitNodes(directory, (node) => {
-    if (!node.changedBy(parent)) return false;
-    const old = node.file(ANCESTOR);
-    const current = node.file(parent);
-    if (old) changes[current ? "before" : "deleted"].all.push(fileEntry(node, old));
-    if (current) changes[old ? "after" : "added"].all.push(fileEntry(node, current));
-    return true;
-  });
-  return changes;
+  await walk.readChangedBy(parent, [directory]);
+  return {
+    deleted: new FileSet(directory, parent, (node) => (node.file(parent) ? undefined : node.file(ANCESTOR))),
+    added: new FileSet(directory, parent, (node) => (node.file(ANCESTOR) ? undefined : node.file(parent))),
+    before: new FileSet(directory, parent, (node) => node.file(parent) && node.file(ANCESTOR)),
+    after: new FileSet(directory, parent, (node) => node.file(ANCESTOR) && node.file(parent)),
+  };
 }
 
 export function diffTrees(workspace: Workspace, before: ObjectId, after: ObjectId): Promise<Changes> {

@@ -64,7 +64,7 @@ export async function followDirectories(
       );
       if (willing.length === 0) continue;
       const target = walk.find(to);
-      const returning = pairings[parent].byDestination.get(willing[0].from)?.source.path === to;
+      const returning = pairings[parent].byDestination.get(walk.find(willing[0].from))?.source.path === to;
       const wasTaken = walk.workspace.rules.ancestorBlocksFollowing && target?.file(ANCESTOR) && !returning;
       if (all.length > 1 || target?.versions[parent] || wasTaken) {
         const added = all.map(({ from }) => from);

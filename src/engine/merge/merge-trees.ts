@@ -5,7 +5,7 @@ import { collectCandidates } from "./candidates.js";
 import { followDirectories } from "./follow-directories.js";
 import { FileMerger, type MergeStyle } from "./merge-file.js";
 import { type Pairing, pairFiles } from "./pairing.js";
-import type { MergePlan } from "./plan.js";
+import { type MergePlan, renamesThatMatter } from "./plan.js";
 import { type MergeResult, resolveMerge } from "./resolve.js";
 import { type PerParent, perParent, type Triple } from "./sides.js";
 import { TreeWalk } from "./tree-walk.js";
@@ -36,7 +36,10 @@ export async function mergeTrees(
     directoryRenames === "false"
       ? { relocations: [], impasses: [] }
       : await followDirectories(walk, pairings, directoryRenames === "conflict");
-  const plan = { renames: perParent((parent) => [...pairings[parent].bySource.values()]), ...directories };
+  const plan = {
+    renames: perParent((parent) => renamesThatMatter(walk, pairings[parent], directories.relocations)),
+    ...directories,
+  };
   const merger = new FileMerger(workspace, options);
   return { trees, walk, pairings, plan, merger, result: await resolveMerge(walk, plan, merger) };
 }

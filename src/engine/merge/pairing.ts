@@ -1,5 +1,4 @@
-import { groupBy } from "../collections.js";
-import { type Path, parentOf } from "../objects/path.js";
+import { ensure, groupBy } from "../collections.js";
 import type { ObjectId } from "../objects/store.js";
 import { isRegular } from "../objects/tree.js";
 import type { Workspace } from "../objects/workspace.js";
@@ -7,8 +6,8 @@ import type { Candidates } from "./candidates.js";
 import { DirectoryVotes } from "./directory-votes.js";
 import { pairExact } from "./pair-exact.js";
 import { rankSimilar, type ScoredPair } from "./pair-similar.js";
-import type { FileEntry } from "./path-node.js";
-import { OURS, type PerParent, perParent, THEIRS } from "./sides.js";
+import type { FileEntry, PathNode } from "./path-node.js";
+import { OURS, opposite, type PerParent, perParent, THEIRS } from "./sides.js";
 import { FULL_SCORE, type SpanScorer, type Spans, scorerOf } from "./spans.js";
 
 const SAME_NAME_SCORE = 45_000;
@@ -21,8 +20,10 @@ type SpansOf = (file: FileEntry) => Spans;
 
 /** Git's guess at one parent's renames. */
 export class Pairing {
-  readonly bySource = new Map<Path, ScoredPair>();
-  readonly byDestination = new Map<Path, ScoredPair>();
+  readonly bySource = new Map<PathNode | undefined, ScoredPair>();
+  readonly byDestination = new Map<PathNode | undefined, ScoredPair>();
+  /** The pairs at an end of which the other parent changed something. Any other is as good as a deletion and an addition. */
+  readonly contested: ScoredPair[] = [];
   readonly votes: DirectoryVotes;
   /** Every pair that the last pass found similar enough, taken or not. */
   similar: ScoredPair[] = [];
@@ -35,7 +36,7 @@ export class Pairing {
     readonly candidates: Candidates,
     emptyBlob: ObjectId,
   ) {
-    this.votes = new DirectoryVotes(candidates.vanished);
+    this.votes = new DirectoryVotes(candidates);
     if (candidates.relevant.size === 0) return;
     this.#sources = candidates.sources.filter(({ id }) => id !== emptyBlob);
     this.#destinations = candidates.destinations.filter(({ id }) => id !== emptyBlob);
@@ -51,14 +52,21 @@ export class Pairing {
     if (relevant.length === 0) return [];
     const sources = groupBy(this.#sources, ({ name }) => name);
     const destinations = groupBy(this.#destinations, ({ name }) => name);
-    const byPath = new Map(this.#destinations.map((file) => [file.path, file]));
+    const exactFrom = groupBy(this.#exactRenamesBeside(relevant), ({ source }) => source.node.parent);
+    const favourites = new Map<PathNode, PathNode | undefined>();
+    const favouriteOf = (directory: PathNode): PathNode | undefined =>
+      ensure(favourites, directory, () =>
+        this.votes.favourite(directory, exactFrom.get(directory)?.map(({ destination }) => destination) ?? []),
+      );
+    const unpaired = new Set(this.#destinations);
     for (const source of relevant) {
       const namesakes = destinations.get(source.name);
       if (!namesakes) continue;
       const unique = namesakes.length === 1 && sources.get(source.name)?.length === 1;
-      const directory = unique ? undefined : this.votes.favourite(parentOf(source.path));
+      const directory = unique ? undefined : favouriteOf(source.node.parent as PathNode);
       // Git finds nothing when the favourite is the root.
-      const destination = unique ? namesakes[0] : directory ? byPath.get(`${directory}/${source.name}`) : undefined;
+      const guess = directory?.parent && directory.child(source.name)?.file(this.candidates.parent);
+      const destination = unique ? namesakes[0] : guess && unpaired.has(guess) ? guess : undefined;
       if (destination && isRegular(source) && isRegular(destination)) this.#sameName.push([source, destination]);
     }
     return this.#sameName.flat();
@@ -67,7 +75,7 @@ export class Pairing {
   pairSameName(spansOf: SpansOf, scorer: SpanScorer): void {
     for (const [source, destination] of this.#sameName) {
       const score = scorer.score(spansOf(source), spansOf(destination));
-      if (score >= SAME_NAME_SCORE) this.#take({ source, destination, score });
+      if (score >= SAME_NAME_SCORE) this.#offer({ source, destination, score });
     }
     this.#dropPaired();
   }
@@ -89,19 +97,29 @@ export class Pairing {
   pairAll(spansOf: SpansOf, scorer: SpanScorer): void {
     if (this.#sources.length === 0) return;
     this.similar = rankSimilar(this.#sources, this.#destinations, spansOf, scorer);
-    for (const pair of this.similar) this.#take(pair);
+    for (const pair of this.similar) this.#offer(pair);
+  }
+
+  #exactRenamesBeside(sources: readonly FileEntry[]): ScoredPair[] {
+    const directories = new Set(sources.map(({ node }) => node.parent));
+    return [...this.bySource.values()].filter(({ source }) => directories.has(source.node.parent));
+  }
+
+  #offer(pair: ScoredPair): void {
+    if (!this.bySource.has(pair.source.node) && !this.byDestination.has(pair.destination.node)) this.#take(pair);
   }
 
   #take(pair: ScoredPair): void {
-    if (this.bySource.has(pair.source.path) || this.byDestination.has(pair.destination.path)) return;
-    this.bySource.set(pair.source.path, pair);
-    this.byDestination.set(pair.destination.path, pair);
+    const other = opposite(this.candidates.parent);
+    if (pair.source.node.changedBy(other) || pair.destination.node.changedBy(other)) this.contested.push(pair);
+    this.bySource.set(pair.source.node, pair);
+    this.byDestination.set(pair.destination.node, pair);
     this.votes.add(pair.source, pair.destination);
   }
 
   #dropPaired(): void {
-    this.#sources = this.#sources.filter(({ path }) => !this.bySource.has(path));
-    this.#destinations = this.#destinations.filter(({ path }) => !this.byDestination.has(path));
+    this.#sources = this.#sources.filter(({ node }) => !this.bySource.has(node));
+    this.#destinations = this.#destinations.filter(({ node }) => !this.byDestination.has(node));
   }
 }
 

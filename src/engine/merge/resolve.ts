@@ -66,7 +66,7 @@ function outline(layout: Layout, path: Path, node: PathNode | undefined, slots: 
     if (whole === UNDECIDED) add(child.name, child);
     else if (whole) settled.push(whole as TreeEntry);
   }
-  for (const name of touched ?? []) add(name, node && layout.walk.child(node, name));
+  for (const name of touched ?? []) add(name, node?.child(name));
   return { path, settled, open };
 }
 
@@ -111,11 +111,10 @@ class TreeWriter {
   }
 }
 
-/** Carries out a plan. The walk must have read every directory that both parents changed. */
+/** Carries out a plan. The walk must have read every directory that both parents changed, or that the plan names. */
 export async function resolveMerge(walk: TreeWalk, plan: MergePlan, merger: FileMerger): Promise<MergeResult> {
   const { workspace } = merger;
   const conflicts = plan.impasses.map(({ conflict }) => conflict);
-  await walk.open(plan.relocations.map(({ to }) => to));
   const layout = new Layout(walk);
   const early = applyRenames(layout, plan, conflicts);
   const slots: Slot[] = [];

@@ -1,14 +1,12 @@
 import { PreviewError } from "../errors.js";
 import { byteString, type Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
-import { MODE, sameVersion, type TreeEntry } from "../objects/tree.js";
+import { MODE, sameVersion, type TreeEntry, type Version } from "../objects/tree.js";
 import type { Workspace } from "../objects/workspace.js";
 import { PathNode } from "./path-node.js";
-import { ANCESTOR, OURS, opposite, THEIRS, type Triple, type Versions } from "./sides.js";
+import { ANCESTOR, OURS, opposite, type Parent, THEIRS, type Triple, type Versions } from "./sides.js";
 
 const NO_ENTRIES: readonly TreeEntry[] = [];
-/** Above this size a directory gets an index when an entry is looked up by name. */
-const INDEXED_SIZE = 16;
 
 /** Hands out one tree's entries by name, while three trees are read side by side. */
 class EntryCursor {
@@ -44,6 +42,8 @@ class EntryCursor {
   }
 }
 
+const NO_CURSOR = new EntryCursor(NO_ENTRIES);
+
 function earlier(a: string | undefined, b: string | undefined): string | undefined {
   if (a === undefined || b === undefined || a === b) return a ?? b;
   return byteString(a) < byteString(b) ? a : b;
@@ -52,7 +52,7 @@ function earlier(a: string | undefined, b: string | undefined): string | undefin
 /** Three trees laid over each other, read only as far as someone asks. */
 export class TreeWalk {
   readonly root: PathNode;
-  readonly #indexes = new Map<PathNode, Map<string, PathNode | TreeEntry>>();
+  readonly #wholly = new Set<Parent>();
   #entries = 0;
 
   constructor(
@@ -67,8 +67,8 @@ export class TreeWalk {
     for (let level = directories; level.length > 0; ) {
       const ids: ObjectId[] = [];
       for (const node of level) {
-        if (!node.children)
-          for (const version of node.versions) if (version?.mode === MODE.directory) ids.push(version.id);
+        if (node.children) continue;
+        for (const version of node.versions) if (version?.mode === MODE.directory) ids.push(version.id);
       }
       const trees = await this.workspace.readTrees(ids);
       const next: PathNode[] = [];
@@ -87,55 +87,44 @@ export class TreeWalk {
     while (pending.length > 0) {
       await this.read([...new Set(pending.map(({ node }) => node))], () => false);
       pending = pending.flatMap(({ node, names }) => {
-        const child = node.depth + 1 < names.length ? this.child(node, names[node.depth]) : undefined;
+        const child = node.depth + 1 < names.length ? node.child(names[node.depth]) : undefined;
         return child?.hasDirectory ? [{ node: child, names }] : [];
       });
     }
   }
 
-  /** The node of a path, if the directories above it have been read. */
-  find(path: Path): PathNode | undefined {
-    let node: PathNode | undefined = this.root;
-    if (path !== "") for (const name of path.split("/")) node = node && this.child(node, name);
-    return node;
+  /** Reads all that a parent changed beneath these directories. */
+  async readChangedBy(parent: Parent, directories: readonly PathNode[]): Promise<void> {
+    if (this.#wholly.has(parent)) return;
+    await this.read(directories, (node) => node.changedBy(parent));
+    if (directories.includes(this.root)) this.#wholly.add(parent);
   }
 
-  child(directory: PathNode, name: string): PathNode | undefined {
-    const { children, unchanged = NO_ENTRIES } = directory;
-    if (!children) return undefined;
-    let index = this.#indexes.get(directory);
-    if (!index) {
-      const changed = children.length > INDEXED_SIZE ? undefined : children.find((child) => child.name === name);
-      if (changed) return changed;
-      index = new Map([...children, ...unchanged].map((entry) => [entry.name, entry]));
-      this.#indexes.set(directory, index);
-    }
-    const entry = index.get(name);
-    if (entry === undefined || entry instanceof PathNode) return entry;
-    const node = new PathNode(directory, name, [entry, entry, entry]);
-    index.set(name, node);
-    return node;
+  /** The node of a path, if the directories above it have been read. */
+  find(path: Path): PathNode | undefined {
+    return this.root.find(path);
   }
 
   #fill(node: PathNode, trees: ReadonlyMap<ObjectId, readonly TreeEntry[]>): PathNode[] {
-    const cursor = (tree: 0 | 1 | 2): EntryCursor => {
-      const version = node.directory(tree);
-      return new EntryCursor((version && trees.get(version.id)) ?? NO_ENTRIES);
-    };
-    const ancestor = cursor(ANCESTOR);
-    const ours = cursor(OURS);
-    const theirs = cursor(THEIRS);
+    const cursor = (version: Version | undefined): EntryCursor =>
+      version ? new EntryCursor(trees.get(version.id) ?? NO_ENTRIES) : NO_CURSOR;
+    const old = node.directory(ANCESTOR);
+    const ancestor = cursor(old);
+    // A parent that left the directory alone has the ancestor's entries, and needs no comparing.
+    const ours = old && !node.changedBy(OURS) ? undefined : cursor(node.directory(OURS));
+    const theirs = old && !node.changedBy(THEIRS) ? undefined : cursor(node.directory(THEIRS));
     const children: PathNode[] = [];
     for (;;) {
-      const name = earlier(earlier(ancestor.next?.name, ours.next?.name), theirs.next?.name);
+      const name = earlier(earlier(ancestor.next?.name, ours?.next?.name), theirs?.next?.name);
       if (name === undefined) break;
-      const versions: Triple<TreeEntry | undefined> = [ancestor.take(name), ours.take(name), theirs.take(name)];
-      const old = versions[ANCESTOR];
-      if (old && sameVersion(old, versions[OURS]) && sameVersion(old, versions[THEIRS])) {
+      const entry = ancestor.take(name);
+      const our = ours ? ours.take(name) : entry;
+      const their = theirs ? theirs.take(name) : entry;
+      if (entry && sameVersion(entry, our) && sameVersion(entry, their)) {
         node.unchanged ??= [];
-        node.unchanged.push(old);
+        node.unchanged.push(entry);
       } else {
-        children.push(new PathNode(node, name, versions));
+        children.push(new PathNode(node, name, [entry, our, their]));
       }
     }
     this.#count(node, children.length + (node.unchanged?.length ?? 0));

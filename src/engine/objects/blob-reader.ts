@@ -83,6 +83,7 @@ export class BlobReader {
     if (unread.length > BATCH) await this.prefetch(unread);
     await inBatches(
       unread,
+      BATCH,
       (batch) => this.#fromStore(batch),
       (id, data) => {
         if (data !== UNREADABLE) this.repository.blobs.set(id, data);

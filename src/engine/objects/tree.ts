@@ -33,7 +33,7 @@ export const sameType = (a: Version, b: Version): boolean => (a.mode & TYPE_BITS
 
 /** Two absent versions are the same too. */
 export const sameVersion = (a: Version | undefined, b: Version | undefined): boolean =>
-  a?.id === b?.id && a?.mode === b?.mode;
+  a === b || (a !== undefined && b !== undefined && a.id === b.id && a.mode === b.mode);
 
 /** Old trees hold modes such as 100664, which git reads as one of its five. */
 function canonicalMode(mode: number): number {
@@ -47,9 +47,6 @@ function corrupt(id: ObjectId, cause: string): PreviewError {
 }
 
 export function parseTree(id: ObjectId, data: Buffer): TreeEntry[] {
-  // Slicing two strings is several times faster than decoding each field of the buffer.
-  const text = data.toString("latin1");
-  const hex = data.toString("hex");
   const idBytes = id.length / 2;
   const entries: TreeEntry[] = [];
   for (let at = 0; at < data.length; ) {
@@ -66,8 +63,8 @@ export function parseTree(id: ObjectId, data: Buffer): TreeEntry[] {
     const end = at + 1 + idBytes;
     if (end > data.length) throw corrupt(id, "its last entry is cut off");
     if (at === nameStart) throw corrupt(id, "an entry has no name");
-    const name = bits < 0x80 ? text.slice(nameStart, at) : pathFromBytes(data.subarray(nameStart, at));
-    entries.push({ name, mode: canonicalMode(mode), id: hex.slice(2 * (at + 1), 2 * end) });
+    const name = bits < 0x80 ? data.toString("latin1", nameStart, at) : pathFromBytes(data.subarray(nameStart, at));
+    entries.push({ name, mode: canonicalMode(mode), id: data.toString("hex", at + 1, end) });
     at = end;
   }
   return entries;

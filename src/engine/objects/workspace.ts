@@ -1,6 +1,6 @@
 import type { GitRules } from "../git-rules.js";
 import type { Limits } from "../limits.js";
-import { BATCH, inBatches } from "./batches.js";
+import { inBatches, TREE_BATCH } from "./batches.js";
 import { BlobReader } from "./blob-reader.js";
 import { type HashAlgorithm, hashObject } from "./hash.js";
 import type { Repository } from "./repository.js";
@@ -50,9 +50,10 @@ export class Workspace {
       found.set(id, known ?? []);
       if (!known) unread.push(id);
     }
-    if (unread.length > BATCH) await store.prefetch?.("tree", unread);
+    if (unread.length > TREE_BATCH) await store.prefetch?.("tree", unread);
     await inBatches(
       unread,
+      TREE_BATCH,
       (batch) => store.read("tree", batch),
       (id, data) => {
         const entries = parseTree(id, data);

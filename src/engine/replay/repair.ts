@@ -3,7 +3,7 @@ import { mergeAsDecided } from "../hints/overrule.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import { mergeTrees } from "../merge/merge-trees.js";
 import type { MergeResult } from "../merge/resolve.js";
-import { OURS, PARENTS, THEIRS } from "../merge/sides.js";
+import { ANCESTOR, OURS, PARENTS, THEIRS } from "../merge/sides.js";
 import { comparePaths } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 
@@ -20,7 +20,8 @@ export async function repairTree(earlier: CommitMerge, decisions: Decisions, tre
   for (const { path, to } of PARENTS.flatMap((parent) => decisions.of("addition", parent))) {
     if (to === null || to === path) continue;
     await carried.walk.open([path, to]);
-    if (carried.walk.find(to)?.file(THEIRS)) moves.add({ role: "source", parent: THEIRS, path, to, hint: 0 });
+    if (carried.walk.find(path)?.file(ANCESTOR) && carried.walk.find(to)?.file(THEIRS))
+      moves.add({ role: "source", parent: THEIRS, path, to, hint: 0 });
   }
   const result = await mergeAsDecided(carried, moves);
   const unresolved = new Map([...meant.stages].filter(([path]) => !earlier.result.stages.has(path)));

@@ -70,7 +70,7 @@ export class Neighbours {
     return ensure(this.#exoduses, directory, () => {
       const exodus: Exodus = { left: [], votes: new Map() };
       visitNodes(directory, (node) => {
-        const source = node.hasFile ? this.changes.deleted.at(node.path) : undefined;
+        const source = this.changes.deleted.of(node);
         if (source) {
           exodus.left.push(source);
           const target = this.#voteOf(source, directory.path);

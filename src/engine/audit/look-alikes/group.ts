@@ -23,8 +23,8 @@ export function gatherLookAlikes(mover: Mover, contested: readonly FileEntry[]):
   const { neighbours, pairing } = mover;
   const { added, deleted } = mover.changes;
   const group: LookAlikes = { disputed: [], sources: new Set(), destinations: new Set() };
-  const scoredBySource = groupBy(pairing.similar, ({ source }) => source.path);
-  const scoredByDestination = groupBy(pairing.similar, ({ destination }) => destination.path);
+  const scoredBySource = groupBy(pairing.similar, ({ source }) => source);
+  const scoredByDestination = groupBy(pairing.similar, ({ destination }) => destination);
 
   // Thousands of files can share one list of rivals, so each list is filtered and added once.
   const unexplained = new Map<readonly FileEntry[], FileEntry[]>();
@@ -44,22 +44,22 @@ export function gatherLookAlikes(mover: Mover, contested: readonly FileEntry[]):
   for (const source of contested) {
     const pick = mover.pickOf(source);
     if (source.id === mover.workspace.emptyBlob || (pick && pick.path === mover.otherPickOf(source))) continue;
-    const score = pairing.bySource.get(source.path)?.score ?? 0;
+    const score = pairing.bySource.get(source.node)?.score ?? 0;
     const near = (pairs: ScoredPair[] | undefined): ScoredPair[] =>
       pairs?.filter((pair) => pair.score >= score - NEAR_TIE) ?? [];
     const namesakes = withoutCopy(added.named(source.name));
     const destinations = [
       added.withId(source.id),
       pick ? added.withId(pick.id) : [],
-      pick || namesakes.some(({ path }) => pairing.byDestination.has(path)) ? namesakes : [],
-      near(scoredBySource.get(source.path)).map(({ destination }) => added.at(destination.path) as FileEntry),
+      pick || namesakes.some(({ node }) => pairing.byDestination.has(node)) ? namesakes : [],
+      near(scoredBySource.get(source)).map(({ destination }) => destination),
     ];
     const lost = score < NEARLY_EXACT && pick ? withoutCopy(deleted.all) : [];
     const sources = [
       deleted.withId(source.id),
       withoutCopy(deleted.named(source.name)),
       pick ? withoutCopy(deleted.named(pick.name)) : [],
-      near(pick && scoredByDestination.get(pick.path)).map((pair) => deleted.at(pair.source.path) as FileEntry),
+      near(pick && scoredByDestination.get(pick)).map((pair) => pair.source),
       lost.length <= FEW_FILES ? lost : [],
     ];
     const hasOther = (lists: (readonly FileEntry[])[], own: FileEntry | undefined): boolean =>

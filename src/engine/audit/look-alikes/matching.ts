@@ -68,8 +68,8 @@ export class Matching {
       const { source, destination } = proposal;
       const score = this.score(source, destination);
       if (score < RENAME_SCORE || !this.isFree(source) || this.byDestination.has(destination)) continue;
-      const pick = pairing.bySource.get(source.path);
-      const behind = Math.max(pick?.score ?? 0, pairing.byDestination.get(destination.path)?.score ?? 0) - score;
+      const pick = pairing.bySource.get(source.node);
+      const behind = Math.max(pick?.score ?? 0, pairing.byDestination.get(destination.node)?.score ?? 0) - score;
       const onlyNamesake =
         pick !== undefined && pick.destination.name !== source.name && destination.name === source.name;
       if (behind > TOO_FAR_BEHIND && !onlyNamesake) continue;
@@ -99,7 +99,7 @@ export class Matching {
 
   #knownScore(source: FileEntry, destination: FileEntry): number | undefined {
     if (source.id === destination.id) return isRegular(source) === isRegular(destination) ? FULL_SCORE : 0;
-    const pair = this.mover.pairing.bySource.get(source.path);
-    return pair?.destination.path === destination.path ? pair.score : undefined;
+    const pair = this.mover.pairing.bySource.get(source.node);
+    return pair?.destination === destination ? pair.score : undefined;
   }
 }
