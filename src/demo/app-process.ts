@@ -27,15 +27,10 @@ export class AppProcess {
   /** Resolves to the exit status, or the signal that ended it. */
   readonly exited: Promise<number | NodeJS.Signals | null>;
   readonly child: ChildProcess;
-  readonly #started: Promise<void>;
+  /** Rejects with its output if it ends first. */
+  readonly started: Promise<void>;
 
-  static async start(launch: AppLaunch): Promise<AppProcess> {
-    const app = new AppProcess(launch);
-    await app.#started;
-    return app;
-  }
-
-  private constructor({ script, args, directory, env }: AppLaunch) {
+  constructor({ script, args, directory, env }: AppLaunch) {
     const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => INHERITED.test(name)));
     const child = spawn(process.execPath, [script, ...args], {
       cwd: directory,
@@ -47,7 +42,7 @@ export class AppProcess {
     child.stderr.on("data", (chunk) => {
       this.output += chunk;
     });
-    this.#started = new Promise((resolve, reject) => {
+    this.started = new Promise((resolve, reject) => {
       createInterface(child.stdout).on("line", (line) => {
         this.output += `${line}\n`;
         const entry = JSON.parse(line);

@@ -1,5 +1,6 @@
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { rmSync } from "node:fs";
+import { mkdtemp } from "node:fs/promises";
+import { constants, tmpdir } from "node:os";
 import { join } from "node:path";
 import { hasUsableGit } from "../git/has-git.js";
 import { WEBHOOK_PATH } from "../github/webhook-path.js";
@@ -64,9 +65,17 @@ export async function runDemo(script: string, print: Print): Promise<void> {
   const directory = await mkdtemp(join(tmpdir(), "merge-preview-demo-"));
   const github = await StandIn.start(join(directory, "github"));
   let app: AppProcess | undefined;
+  // However the demo ends, it leaves no server running and no files.
+  process.once("exit", () => {
+    app?.child.kill("SIGKILL");
+    rmSync(directory, { recursive: true, force: true, maxRetries: 5 });
+  });
+  for (const signal of ["SIGINT", "SIGTERM"] as const)
+    process.once(signal, () => process.exit(128 + constants.signals[signal]));
   try {
     const env = { ...github.environment, CACHE_DIR: join(directory, "cache"), BASE_DELAY_SECONDS: "0.05" };
-    app = await AppProcess.start({ script, args: ["serve"], directory, env });
+    app = new AppProcess({ script, args: ["serve"], directory, env });
+    await app.started;
     github.webhooks.url = app.url + WEBHOOK_PATH;
     print(`The app is running at ${app.url}, and a stand-in for GitHub at ${github.world.url}.\n`);
     await settled(app, github);
@@ -77,6 +86,5 @@ export async function runDemo(script: string, print: Print): Promise<void> {
   } finally {
     await app?.stop();
     await github.close();
-    await rm(directory, { recursive: true, force: true });
   }
 }

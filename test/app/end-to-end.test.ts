@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { CLI } from "../support/deployment.mjs";
+import { scratchDirectory } from "../support/repository.js";
 import { CONFIRMING_HINT, CROSSED, CROSSED_HINT, GET_PULL, ORDINARY, reactionsTo, sharedApp } from "./harness.js";
 
 // A receiver and two workers, each a process of its own, with a real Redis between them.
@@ -113,4 +114,12 @@ test("the demo ends with the fix, whatever app settings the user has", async () 
   for (const path of ["iris/tool.cfg:2", "scripts/deploy.sh:1"])
     expect(stdout).toContain(`Annotation at ${path} (failure)`);
   expect(stdout).toMatch(/M\tsrc\/iris\/tool.cfg\n +A\ttools\/deploy.sh\n$/);
+});
+
+test("an interrupted demo leaves no files behind", async () => {
+  const TMPDIR = scratchDirectory();
+  const run = promisify(execFile)(process.execPath, [CLI, "demo"], { env: { ...process.env, TMPDIR } });
+  run.child.stdout.once("data", () => run.child.kill("SIGTERM"));
+  await expect(run).rejects.toMatchObject({ code: 143 });
+  expect(readdirSync(TMPDIR)).toEqual([]);
 });

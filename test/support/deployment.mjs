@@ -36,7 +36,7 @@ export class Deployment {
   }
 
   async startProcess(args, env = {}) {
-    const app = await AppProcess.start({
+    const app = new AppProcess({
       script: CLI,
       args,
       directory: this.directory,
@@ -50,6 +50,7 @@ export class Deployment {
       },
     });
     this.processes.push(app);
+    await app.started;
     return app;
   }
 
