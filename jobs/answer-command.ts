@@ -1,4 +1,4 @@
-import type { CommentError } from "../src/engine/hints/comment.js";
+import { type CommentError, HINT_HELP } from "../src/engine/hints/comment.js";
 import { formatHint } from "../src/engine/hints/grammar.js";
 import type { Command } from "../src/engine/hints/hint.js";
 import { latestRun } from "../src/github/check-runs.js";
@@ -13,7 +13,6 @@ import {
   canRecord,
   type FixOutcome,
   fixText,
-  HELP_TEXT,
   listText,
   mistakesText,
   refusalText,
@@ -30,7 +29,7 @@ import {
   readPullState,
   refreshCheck,
 } from "./shared/pull-session.js";
-import { isPushed, pushFix } from "./shared/push-fix.js";
+import { findPushed, isPushed, pushFix } from "./shared/push-fix.js";
 
 /** Beyond these, a person's commands get only a reaction: replies spend the installation's hourly allowance. */
 const REFUSALS_PER_AUTHOR = 5;
@@ -105,8 +104,13 @@ async function applyAsked(session: PullSession, verdict: PullVerdict, request: R
 }
 
 async function obey(session: PullSession, request: Request): Promise<Answer> {
-  const { pull, settings } = session.state;
+  const { pull, settings, conversation } = session.state;
   const { verdict: tried, mistakes, accepted } = await tryHints(session, request);
+  const source = commentRequest(request.comment.id);
+  // An earlier attempt may have pushed the fix and failed to reply. That made the comment's hints stale, not mistaken.
+  if (has(request, "apply") && !replyTo(conversation, source) && (await findPushed(session, pull.head, source))) {
+    mistakes.length = 0;
+  }
   const sections = mistakes.length > 0 ? [mistakesText(mistakes)] : [];
   let fine = mistakes.length === 0;
   const accepts = has(request, "accept");
@@ -126,15 +130,9 @@ async function obey(session: PullSession, request: Request): Promise<Answer> {
   if (!pushed) await session.publish(verdict, onlyAsks ? undefined : triggerOf(request));
 
   if (has(request, "list")) {
-    const [standing, given] = [settings.settings.hints, verdict.inputs.hints];
-    sections.push(
-      listText(
-        standing.map((hint) => formatHint(hint)),
-        given.map((hint) => formatHint(hint)),
-      ),
-    );
+    sections.push(listText(settings.settings.hints, verdict.inputs.hints));
   }
-  if (has(request, "help")) sections.push(HELP_TEXT);
+  if (has(request, "help")) sections.push(HINT_HELP);
   return { sections, record: { ...request.record, outcome: fine ? "done" : "problem" } };
 }
 

@@ -53,7 +53,7 @@ export function inputsOf({ pull, settings }: PullState, { entries, notes }: Ledg
   return { baseName: pull.baseBranch, headName: pull.headBranch, settings, hints, notes };
 }
 
-export const ledgerOf = ({ requests, permitted }: PullState): Ledger => buildLedger(requests, permitted);
+const ledgerOf = ({ requests, permitted }: PullState): Ledger => buildLedger(requests, permitted);
 
 export const fixFingerprint = ({ kind, tree }: Fix): string => fingerprint([kind, tree]);
 

@@ -22,10 +22,11 @@ export interface FixRequest {
 /** How far below the tip a repeated request looks for its own commit. */
 const COMMITS_SEARCHED = 20;
 
-async function findPushed(
+/** The commit that an earlier attempt at a request pushed, if there is one. */
+export async function findPushed(
   { workspace }: PullSession,
   tip: ObjectId,
-  { source }: FixRequest,
+  source: string,
 ): Promise<FixOutcome | null> {
   let commit: ObjectId | undefined = tip;
   for (let searched = 0; commit && searched < COMMITS_SEARCHED; searched++) {
@@ -74,7 +75,7 @@ async function push(
   if (result.reason !== "moved") return { kind: "blocked", obstacle: result.reason, detail: result.detail, report };
   // The API can name the old head for a moment after our own push.
   const tip = await session.workspace.repository.branchTip(pull.headBranch);
-  return (tip && (await findPushed(session, tip, request))) || { kind: "changed", what: "head" };
+  return (tip && (await findPushed(session, tip, request.source))) || { kind: "changed", what: "head" };
 }
 
 async function decide(
@@ -83,7 +84,7 @@ async function decide(
   request: FixRequest,
 ): Promise<FixOutcome> {
   const { api, pull } = session.state;
-  const earlier = await findPushed(session, pull.head, request);
+  const earlier = await findPushed(session, pull.head, request.source);
   if (earlier) return earlier;
   if (!preview) return { kind: "no-preview" };
   const { report } = preview;

@@ -4,7 +4,7 @@ import { formatStamp, parseStamp, type Stamp } from "./check-stamp.js";
 import { hasStatus, nullOn } from "./errors.js";
 import type { RepositoryApi } from "./repository-api.js";
 
-export const CHECK_NAME = "Merge preview";
+const CHECK_NAME = "Merge preview";
 const ANNOTATIONS_PER_REQUEST = 50;
 
 export interface CheckRun {

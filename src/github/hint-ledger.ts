@@ -45,7 +45,7 @@ function commandFields(command: Command): unknown[] {
   return [command.kind, "path" in command ? command.path : "id" in command ? command.id : null];
 }
 
-export function isHint(command: Command): command is Hint {
+function isHint(command: Command): command is Hint {
   return !["list", "clear", "help", "apply"].includes(command.kind);
 }
 

@@ -1,4 +1,6 @@
-import { type CommentError, HINT_HELP } from "../engine/hints/comment.js";
+import type { CommentError } from "../engine/hints/comment.js";
+import { formatHint } from "../engine/hints/grammar.js";
+import type { Hint } from "../engine/hints/hint.js";
 import type { ObjectId } from "../engine/objects/store.js";
 import type { Report } from "../engine/report.js";
 import { clipToBytes } from "../report/bytes.js";
@@ -71,7 +73,6 @@ export function refusalText(login: string, needed: AccessLevel): string {
 }
 
 export const CLOSED_TEXT = "Nothing was done: this pull request is closed.";
-export const HELP_TEXT = HINT_HELP;
 
 export function mistakesText(mistakes: readonly CommentError[]): string {
   const items = mistakes
@@ -97,10 +98,11 @@ export function acceptedText(hints: readonly string[]): string {
   return `Accepted these hints. This reply is their record, so they last only as long as it does.\n\n${hintList(hints)}`;
 }
 
-export function listText(standing: readonly string[], given: readonly string[]): string {
+export function listText(standing: readonly Hint[], given: readonly Hint[]): string {
+  const list = (hints: readonly Hint[]): string => hintList(hints.map((hint) => formatHint(hint)));
   const parts = [
-    standing.length > 0 && `Standing hints, from the settings:\n\n${hintList(standing)}`,
-    given.length > 0 && `Hints from comments; a later one on the same path wins:\n\n${hintList(given)}`,
+    standing.length > 0 && `Standing hints, from the settings:\n\n${list(standing)}`,
+    given.length > 0 && `Hints from comments; a later one on the same path wins:\n\n${list(given)}`,
   ];
   return parts.filter(Boolean).join("\n\n") || "No hints are in force.";
 }

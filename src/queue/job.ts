@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-export const JOB_VERSION = 1;
+const JOB_VERSION = 1;
 
 const id = z.number().int().positive();
 const commitId = z.string().regex(/^[0-9a-f]{40}([0-9a-f]{24})?$/);

@@ -7,7 +7,7 @@ import { WEBHOOK_PATH } from "../github/webhook-path.js";
 import type { Metrics } from "./metrics.js";
 
 /** GitHub sends nothing larger. */
-export const MAX_BODY_BYTES = 25 * 1024 * 1024;
+const MAX_BODY_BYTES = 25 * 1024 * 1024;
 /** GitHub itself gives up after 10 seconds, and Enterprise Server after 30. */
 const REQUEST_TIMEOUT_MS = 30_000;
 const CLOSE_MS = 5_000;

@@ -89,6 +89,14 @@ describe("one commit is made", () => {
     expect([refsOf(repository), repository.replies(pull)]).toEqual([refs, []]);
   });
 
+  test("by a job that is retried after its push has made the hint beside apply stale", async () => {
+    const { repository, pull } = await app.pull(CROSSED, WRITABLE);
+    app.intercept(CREATE_COMMENT, () => repository.notice("writer").then(() => ({ status: 502 })));
+    const comment = await app.after(repository.comment(pull, `/rename-hint ${CROSSED_HINT}\n/rename-hint apply`));
+    expect(repository.replies(pull)).toMatchObject([{ body: expect.stringMatching(/^Pushed the fix/) }]);
+    expect(reactionsTo(comment)).toEqual(["+1"]);
+  });
+
   test("by a job that is retried after its push, while the API still names the old head", async () => {
     const { repository, pull } = await app.pull(CROSSED, WRITABLE);
     const before = pull.head;

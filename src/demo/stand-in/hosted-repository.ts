@@ -15,7 +15,7 @@ import { commentView, pullView, repositoryView, runView, userView } from "./view
 import type { Webhooks } from "./webhooks.js";
 
 /** An account with write access to every repository of the stand-in. */
-export const WRITER = "writer";
+const WRITER = "writer";
 
 const BRANCH = "refs/heads/";
 const headRef = ({ fork, number, branch }: PullRequest): string =>
