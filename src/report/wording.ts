@@ -1,4 +1,3 @@
-import { shortId } from "../engine/objects/commit.js";
 import type { ConflictKind, Finding, FindingKind, HintOutcome, Report } from "../engine/report.js";
 
 /** What the reader calls the two sides: branch names, or whatever was typed. Untrusted text. */
@@ -95,9 +94,6 @@ export function describeFinding(finding: Finding): string {
     return `Settled: a hint confirms git's pick${finding.picked ? `, ${finding.picked}` : ""}.`;
   const sentences = [finding.message];
   if (finding.hint === null) sentences.push(evidenceSentence(finding.evidence));
-  if (finding.mergeCommit && !finding.message.includes(shortId(finding.mergeCommit))) {
-    sentences.push(`This happened in merge commit ${shortId(finding.mergeCommit)}, and is still in head.`);
-  }
   if (finding.status === "overruled") sentences.push("A hint overrules git here.");
   if (finding.outcome === "committed") sentences.push("The merge was committed that way.");
   if (finding.outcome === "corrected") sentences.push("The committed merge corrected it.");

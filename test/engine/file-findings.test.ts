@@ -137,6 +137,24 @@ describe("doubtful-rename", () => {
     [{ kind: "doubtful-rename", hint: "deleted fax/LICENSE" }, { suggested: "post/LICENSE" }],
     ["fax/LICENSE"],
   );
+  findsCase(
+    "nor that of a directory which was there already, once history shows the gap",
+    {
+      ancestor: fax,
+      mover: [{ "fax/LICENSE": null, "fax/dial.js": null }, { "keep/LICENSE": shared }],
+      other: [{ "fax/LICENSE": edited(shared) }],
+    },
+    [{ kind: "doubtful-rename", level: "warning", picked: "keep/LICENSE" }],
+  );
+  findsCase(
+    "one file rescued from a module, in the commit that retires it, has moved",
+    {
+      ancestor: fax,
+      mover: [{ "fax/LICENSE": null, "fax/dial.js": null, "keep/LICENSE": shared }, { other: "other\n" }],
+      other: [{ "fax/LICENSE": edited(shared) }],
+    },
+    [],
+  );
   const step = (name) => text("frame", 12) + text(name, 3);
   findsCase(
     "files that share only what their siblings have too",
@@ -146,6 +164,15 @@ describe("doubtful-rename", () => {
       other: [{ "db/pets.py": `EDIT\n${step("pets")}` }],
     },
     [{ kind: "doubtful-rename", level: "warning", picked: "db/bills.py", hint: "deleted db/pets.py" }],
+  );
+  findsCase(
+    "but not if one commit renamed it and the next rewrote it",
+    {
+      ancestor: { "db/start.py": step("start"), "db/pets.py": step("pets") },
+      mover: [{ "db/pets.py": null, "db/bills.py": step("pets") }, { "db/bills.py": step("bills") }],
+      other: [{ "db/pets.py": `EDIT\n${step("pets")}` }],
+    },
+    [],
   );
   findsCase(
     "a file copied in one commit and deleted in the next has moved",

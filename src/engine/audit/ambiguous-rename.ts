@@ -6,11 +6,11 @@ import type { Mover } from "./inquiry.js";
 import type { Match } from "./look-alikes/matching.js";
 import type { Solution } from "./look-alikes/solve.js";
 
-/** The sentence on what git will do with the other side's change. */
-export function gitWill(mover: Mover, source: FileEntry): string {
+/** The sentence on what git does with the other side's change. */
+export function whatGitDoes(mover: Mover, source: FileEntry): string {
   const pick = mover.pickOf(source);
   const change = mover.changeTo(source);
-  if (pick) return `Git will apply ${change} to ${pick.path}`;
+  if (pick) return `Git applies ${change} to ${pick.path}`;
   const bothRemoved = !source.node.file(mover.other) && !mover.otherPickOf(source);
   return bothRemoved ? "Git takes it for deleted on both sides" : `Git takes it for deleted, so ${change} conflicts`;
 }
@@ -53,9 +53,15 @@ export function matchedDraft(mover: Mover, { source, destination, evidence, firm
     kind: "ambiguous-rename",
     ...aboutSource(mover.parent, source.path, pick?.path ?? null),
     suggestion: moveChoice(source.path, destination.path, evidence),
-    alternatives: agreed ? [] : [gitsChoice(mover, source)],
+    alternatives: agreed
+      ? []
+      : [
+          pick?.id === destination.id
+            ? moveChoice(source.path, pick.path, ["git met this copy first"])
+            : gitsChoice(mover, source),
+        ],
     weight: agreed ? "agreed" : firm ? "firm" : "thin",
-    message: `${introduce(mover, source)} ${gitWill(mover, source)}, ${verdict}.`,
+    message: `${introduce(mover, source)} ${whatGitDoes(mover, source)}, ${verdict}.`,
     cohort: agreed ? undefined : `${mover.parent} ${source.id}`,
   };
 }
@@ -80,6 +86,6 @@ export function tiedDraft(mover: Mover, { resemblance }: Solution, source: FileE
     suggestion: undefined,
     alternatives,
     weight: "thin",
-    message: `${introduce(mover, source)} ${gitWill(mover, source)}, but nothing shows which file became which.`,
+    message: `${introduce(mover, source)} ${whatGitDoes(mover, source)}, but nothing shows which file became which.`,
   };
 }

@@ -102,7 +102,7 @@ function followDraft(mover: Mover, addition: Subject, move: DirectoryMove, firm:
   if (picked !== null && picked !== path && !choices.some((choice) => choice.path === picked))
     choices.push(moveChoice(path, picked, []));
   const [suggestion, ...others] = choices;
-  const git = picked === path ? "Git will leave it where it is." : `Git will move it to ${picked}.`;
+  const git = picked === path ? "Git leaves it where it is." : `Git moves it to ${picked}.`;
   return {
     kind: "directory-rename",
     mover: mover.parent,
@@ -131,7 +131,7 @@ function stayDraft(mover: Mover, addition: Subject, inbox: string | undefined): 
     suggestion: keepChoice(path, inbox ? [inbox] : []),
     alternatives: [moveChoice(path, picked ?? path, [])],
     weight: !inbox ? "thin" : asks ? "noted" : "firm",
-    message: `${path} is new in ${mover.otherName}. Git will move it to ${picked}, but ${reason}.`,
+    message: `${path} is new in ${mover.otherName}. Git moves it to ${picked}, but ${reason}.`,
   };
 }
 

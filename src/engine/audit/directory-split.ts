@@ -120,7 +120,7 @@ export function splitDraft(
   const places = successors.map(({ path }) => showDirectory(path));
   const effects = [
     spread.length > 0 &&
-      `Of ${mover.otherName}'s changes there, git will apply ${spread.map(([path, count]) => `${count} to ${showDirectory(path)}`).join(" and ")}.`,
+      `Of ${mover.otherName}'s changes there, git applies ${spread.map(([path, count]) => `${count} to ${showDirectory(path)}`).join(" and ")}.`,
     additions.length > 0 &&
       `${additions.length === 1 ? `The new file ${additions[0].path} has` : `${additions.length} new files there have`} no clear home.`,
   ];

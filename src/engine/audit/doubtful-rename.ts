@@ -2,8 +2,8 @@ import type { FileEntry, PathNode } from "../merge/path-node.js";
 import { ANCESTOR } from "../merge/sides.js";
 import { FULL_SCORE } from "../merge/spans.js";
 import { shortId } from "../objects/commit.js";
-import { showDirectory } from "../objects/path.js";
-import { gitsChoice, gitWill } from "./ambiguous-rename.js";
+import { parentOf, reroot, showDirectory } from "../objects/path.js";
+import { gitsChoice, whatGitDoes } from "./ambiguous-rename.js";
 import { aboutSource, type Choice, type Draft, deletedChoice, moveChoice } from "./draft.js";
 import { describeFate } from "./evidence/branch-history.js";
 import { namesAreAlike } from "./evidence/path-likeness.js";
@@ -16,6 +16,7 @@ import { NEARLY_EXACT } from "./look-alikes/group.js";
 const UNRELATED = 0.3;
 /** So many shared lines of their own are no accident, whatever history says. */
 const MANY_LINES = 40;
+const SIBLINGS_FOLLOWED = 20;
 const MOSTLY_SAME = FULL_SCORE * 0.75;
 
 export interface Doubt {
@@ -41,24 +42,31 @@ async function compareOwnText(
   return hasBoth && plainLikeness(old, current) < UNRELATED ? "only boilerplate" : "some";
 }
 
-/** A module was removed and another created, and this is the one file that they have in common. */
-async function retiredModule(mover: Mover, source: FileEntry, destination: FileEntry): Promise<string | undefined> {
+/** Whether a file's directory is gone, and nothing else that was special to it turned up again. */
+async function isSoleSurvivor(mover: Mover, source: FileEntry, destination: FileEntry): Promise<boolean> {
   const { neighbours, changes, parent } = mover;
   const from = source.node.parent as PathNode;
-  const to = destination.node.parent as PathNode;
-  if (from.directory(parent) || to.directory(ANCESTOR)) return undefined;
-  const left = neighbours.exodus(from).left.filter((file) => file !== source);
-  const arrived = to.children?.filter((node) => node !== destination.node) ?? [];
+  if (from.directory(parent)) return false;
+  const to = parentOf(destination.path);
   const isAccountedFor = (file: FileEntry): boolean =>
-    neighbours.successor(file) !== undefined ||
-    changes.added.at(to.path + file.path.slice(from.path.length))?.id === file.id;
-  const unique = left.filter(
-    (file) => changes.deleted.withId(file.id).length === 1 && changes.added.withId(file.id).length <= 1,
-  );
-  if (unique.length === 0 || arrived.length === 0 || unique.some(isAccountedFor)) return undefined;
-  await neighbours.learn(unique.slice(0, 20));
-  if (unique.some(isAccountedFor)) return undefined;
-  return `the rest of ${showDirectory(from.path)} was deleted, and the rest of ${showDirectory(to.path)} is new`;
+    (neighbours.successor(file) ?? mover.pickOf(file)) !== undefined ||
+    changes.added.at(reroot(file.path, from.path, to))?.id === file.id;
+  const special = neighbours
+    .exodus(from)
+    .left.filter(
+      (file) =>
+        file !== source && changes.deleted.withId(file.id).length === 1 && changes.added.withId(file.id).length <= 1,
+    );
+  if (special.length === 0 || special.some(isAccountedFor)) return false;
+  await neighbours.learn(special.slice(0, SIBLINGS_FOLLOWED));
+  return !special.some((file) => neighbours.successor(file));
+}
+
+/** For a sole survivor: the evidence that one module was removed and another created, if its new home is one. */
+function replacedModule(source: FileEntry, destination: FileEntry): string | undefined {
+  const to = destination.node.parent as PathNode;
+  if (to.directory(ANCESTOR) || to.children?.length === 1) return undefined;
+  return `the rest of ${showDirectory(parentOf(source.path))} was deleted, and the rest of ${showDirectory(to.path)} is new`;
 }
 
 /** Reasons to think that a pair with no rival is two different files. */
@@ -69,9 +77,10 @@ export async function doubtPair(
   score: number,
 ): Promise<Doubt | undefined> {
   const { neighbours, history, changes } = mover;
-  const module = await retiredModule(mover, source, destination);
+  const alone = await isSoleSurvivor(mover, source, destination);
+  const module = alone ? replacedModule(source, destination) : undefined;
   const sameName = source.name === destination.name;
-  if (!module && score >= (sameName ? MOSTLY_SAME : NEARLY_EXACT)) return undefined;
+  if (!alone && score >= (sameName ? MOSTLY_SAME : NEARLY_EXACT)) return undefined;
   if (neighbours.expect(source, (path) => path === destination.path)) return undefined;
 
   const fate = await history.fateOf(source);
@@ -79,6 +88,7 @@ export async function doubtPair(
     const successor = changes.added.at(fate.to);
     if (successor) return { evidence: [describeFate(fate)], firm: false, successor };
   }
+  if (fate?.kind === "moved" && fate.exact && !module) return undefined;
   const shared = await compareOwnText(mover, source, destination);
   if (shared === "much" && !module) return undefined;
   const created = fate?.kind === "deleted" ? await history.createdAfter(destination, fate.commit) : undefined;
@@ -107,7 +117,7 @@ export function doubtfulDraft(
     suggestion,
     alternatives: [gitsChoice(mover, source)],
     weight: firm ? "firm" : "thin",
-    message: `${gitWill(mover, source)}, which ${firm ? "is" : "may be"} a different file: in ${mover.name}, ${source.path} was probably ${meant}.`,
+    message: `${whatGitDoes(mover, source)}, which ${firm ? "is" : "may be"} a different file: in ${mover.name}, ${source.path} was probably ${meant}.`,
     cohort: `${mover.parent} ${source.id}`,
   };
 }

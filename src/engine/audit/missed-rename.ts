@@ -2,7 +2,7 @@ import { groupBy } from "../collections.js";
 import type { FileEntry } from "../merge/path-node.js";
 import { parentOf } from "../objects/path.js";
 import { isRegular } from "../objects/tree.js";
-import { gitsChoice, gitWill } from "./ambiguous-rename.js";
+import { gitsChoice, whatGitDoes } from "./ambiguous-rename.js";
 import { aboutSource, type Draft, MAX_CHOICES, moveChoice } from "./draft.js";
 import { describeFate, type Fate } from "./evidence/branch-history.js";
 import { type ContentMatch, ContentMatcher, describeLikeness } from "./evidence/content-match.js";
@@ -115,7 +115,7 @@ function missedDraft(mover: Mover, source: FileEntry, { file, evidence, runnersU
     alternatives: [...others, gitsChoice(mover, source)],
     // Where git conflicts anyway, the weight only decides whether the fix takes the suggestion.
     weight: isDeletedByBoth(mover, source) ? "thin" : "firm",
-    message: `In ${mover.name}, ${source.path} seems to have become ${file.path}. ${gitWill(mover, source)}.${limit}`,
+    message: `In ${mover.name}, ${source.path} seems to have become ${file.path}. ${whatGitDoes(mover, source)}.${limit}`,
     cohort: `missed ${source.path}`,
   };
 }

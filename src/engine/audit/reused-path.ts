@@ -128,7 +128,7 @@ async function movedAway(inquiry: Inquiry, { parent, source, current }: Suspect)
       best.file.id === source.id ? "the content is identical" : describeLikeness(best.likeness),
       origin ? `${source.path} now holds what was ${origin.path}` : `little of it is left at ${source.path}`,
     ];
-    return { to: best.file.node, evidence, firm: conflicted || origin !== undefined };
+    return { to: best.file.node, evidence, firm: conflicted || best.likeness >= INTACT };
   }
   const fate = conflicted && here < REPLACED && added.length > 0 ? await history.fateOfReplaced(source) : undefined;
   const traced = fate?.kind === "moved" ? changes.added.at(fate.to) : undefined;
@@ -146,7 +146,7 @@ function reusedDraft({ merge }: Inquiry, { parent, source }: Suspect, { to, evid
     weight: firm ? "firm" : "thin",
     message:
       `In ${merge.sides[parent]}, ${source.path} seems to have become ${to.path}, and something else has taken its place. ` +
-      `Git sees no rename, and will apply ${other}'s change to that.`,
+      `Git sees no rename, and applies ${other}'s change to that.`,
     cohort: `missed ${source.path}`,
   };
 }

@@ -40,7 +40,7 @@ function toFinding({ draft, analysis, level, status, damage }: Standing, id: str
     .filter(isDefined)
     .map(({ path, evidence, hint }) => ({ path, evidence, hint: formatHint(hint) }));
   const message = damage
-    ? `${draft.message.replace(/\b([Gg]it) will (apply|leave|move)\b/, "$1 chose to $2")} That was in merge commit ${shortId(damage.commit)}, and head still has it so.`
+    ? `${draft.message} This happened in merge commit ${shortId(damage.commit)}, and is still in head.`
     : draft.message;
   return {
     id,

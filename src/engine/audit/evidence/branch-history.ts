@@ -17,7 +17,9 @@ const SMALL_COMMIT = 200;
 /** Below this, what is at a path is no longer the file that was there. */
 const STILL_ITSELF = 0.5;
 
-export type Fate = { kind: "moved"; to: Path; commits: ObjectId[] } | { kind: "deleted"; commit: ObjectId };
+/** `exact`: every move left the content as it was. */
+export type Fate =
+  { kind: "moved"; to: Path; commits: ObjectId[]; exact: boolean } | { kind: "deleted"; commit: ObjectId };
 
 export function describeFate(fate: Fate): string {
   return fate.kind === "moved"
@@ -31,7 +33,7 @@ const newCommitCache = (): RecentCache<string, Changes> =>
 const newStepCache = (): RecentCache<string, Step> => new RecentCache(10_000, () => 1);
 
 /** What one commit did with a file. */
-type Step = { to: Path } | "deleted" | "unclear";
+type Step = { to: Path; exact: boolean } | "deleted" | "unclear";
 
 /** What the commits of one side say about its files. */
 export class BranchHistory {
@@ -88,16 +90,18 @@ export class BranchHistory {
 
   async #follow(start: Path, wholeLine: readonly ObjectId[], startsInPlace: Test): Promise<Fate | undefined> {
     const commits: ObjectId[] = [];
+    let exact = true;
     let [path, line, inPlace] = [start, wholeLine, startsInPlace];
     while (commits.length <= MAX_MOVES) {
       const [atStart, atTip] = await inPlace([line[0], line[line.length - 1]]);
       if (!atStart) return undefined;
-      if (atTip) return commits.length > 0 ? { kind: "moved", to: path, commits } : undefined;
+      if (atTip) return commits.length > 0 ? { kind: "moved", to: path, commits, exact } : undefined;
       const turn = await findTurn(this.budget.workspace.repository, line, inPlace);
       const step = await this.#step(turn, path);
       if (step === "unclear") return undefined;
       if (step === "deleted") return { kind: "deleted", commit: turn.commit };
       commits.push(turn.commit);
+      exact &&= step.exact;
       [path, line, inPlace] = [step.to, turn.onward, this.#exists(step.to)];
     }
     return undefined;
@@ -124,10 +128,11 @@ export class BranchHistory {
     if (copies.length > 0) {
       const sameName = (files: readonly FileEntry[]): FileEntry[] => files.filter(({ name }) => name === source.name);
       const twins = deleted.withId(source.id).filter((file) => file !== source);
-      if (sameName(copies).length === 1 && sameName(twins).length === 0) return { to: sameName(copies)[0].path };
+      if (sameName(copies).length === 1 && sameName(twins).length === 0)
+        return { to: sameName(copies)[0].path, exact: true };
       // A retouched file of the same name may be the real move, and the copy a snapshot.
       const alone = copies.length === 1 && twins.length === 0 && namesakes.length === 0;
-      return alone && source.id !== workspace.emptyBlob ? { to: copies[0].path } : "unclear";
+      return alone && source.id !== workspace.emptyBlob ? { to: copies[0].path, exact: true } : "unclear";
     }
     const fresh = added.all.filter((file) => !isCopyOfAnother(file));
     const gone = deleted.all.filter((file) => added.withId(file.id).length === 0);
@@ -135,7 +140,7 @@ export class BranchHistory {
     const rivals = small ? gone : deleted.named(source.name);
     const matcher = await ContentMatcher.of(workspace, [source], rivals, small ? fresh : namesakes);
     const { best, plausible } = matcher.successorsOf(source);
-    if (best) return { to: best.file.path };
+    if (best) return { to: best.file.path, exact: false };
     const comparable = fresh.length === 0 || matcher.index.texts.get(source.id)?.words.length;
     return small && comparable && plausible.length === 0 ? "deleted" : "unclear";
   }

@@ -25,6 +25,7 @@ export interface Expectation {
 
 export function describeExpectation({ from, to, votes, others, distance }: Expectation): string {
   const target = showDirectory(to);
+  if (distance > 0 && others === 1) return `the only other file that left ${showDirectory(from)} went to ${target}`;
   if (distance > 0) return `${votes} of the ${others} other files that left ${showDirectory(from)} went to ${target}`;
   return others === 1
     ? `its only neighbour went to ${target}`
