@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { type CommentError, HINT_HELP } from "../src/engine/hints/comment.js";
 import { formatHint } from "../src/engine/hints/grammar.js";
 import type { Command } from "../src/engine/hints/hint.js";
@@ -19,6 +20,7 @@ import {
   replyBody,
 } from "../src/github/reply-text.js";
 import type { TaskOf } from "../src/queue/job.js";
+import { typedNote } from "../src/queue/typed-note.js";
 import type { JobContext } from "./shared/context.js";
 import { inputsFingerprint } from "./shared/publish.js";
 import {
@@ -33,6 +35,9 @@ import { findPushed, isPushed, pushFix } from "./shared/push-fix.js";
 
 /** Beyond these, a person's commands get only a reaction: replies spend the installation's hourly allowance. */
 const REFUSALS_PER_AUTHOR = 5;
+
+/** The commands that the app last reacted to. A reaction's time cannot tell of an edit made while its job ran. */
+const reactedNote = typedNote("reacted.v1", z.string(), 7 * 24 * 3600_000);
 
 interface Answer {
   /** Markdown. With none, the reaction is the whole answer. */
@@ -151,14 +156,19 @@ export async function answerCommand(context: JobContext, task: TaskOf<"answer">)
   }
 
   const reactions = await ownReactions(api, request.comment);
-  const react = ({ outcome }: ReplyRecord): Promise<void> =>
-    ensureReaction(api, request.comment, reactions, outcome === "done" ? "+1" : "confused");
+  const { notes } = context.backend;
+  const reactedTo = (await reactedNote.read(notes, task.comment)) ?? request.fingerprint;
+  const hasReacted = reactedTo === request.fingerprint && reactions.some(({ current }) => current);
+  const react = async ({ outcome }: ReplyRecord): Promise<void> => {
+    await reactedNote.write(notes, task.comment, request.fingerprint);
+    await ensureReaction(api, request.comment, reactions, outcome === "done" ? "+1" : "confused");
+  };
   const send = async ({ sections, record }: Answer): Promise<void> => {
     await ensureReply(api, pull.number, reply, sections.length > 0 ? replyBody(sections, record) : null);
     await react(record);
   };
 
-  if (request.record || (!reply && reactions.some(({ current }) => current))) {
+  if (request.record || (!reply && hasReacted)) {
     if (request.record) await react(request.record);
     await refreshCheck(state);
   } else if (pull.open && state.permitted.has(request.author)) {

@@ -64,6 +64,16 @@ describe("during a job", () => {
     expect(conclusions(repository)).toEqual(["failure", "success"]);
   });
 
+  test("its comment is edited, and the reaction to the old text does not pass for an answer to the new", async () => {
+    const { repository, pull } = await app.pull(CROSSED);
+    const gate = app.pause(LIST_RUNS);
+    const comment = await repository.comment(pull, CONFIRM);
+    await gate.reached;
+    await repository.editComment(comment, "/rename-hint no/such -> path");
+    await app.after(gate.release());
+    expect([reactionsTo(comment), repository.replies(pull).length]).toEqual([["confused"], 1]);
+  });
+
   test("a force-push takes away the commit that it was about to fetch", async () => {
     const repository = await app.repository(CROSSED);
     const gate = app.pause(GET_PULL);
