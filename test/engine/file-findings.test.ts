@@ -155,6 +155,25 @@ describe("doubtful-rename", () => {
     },
     [],
   );
+  const licensed = (name) =>
+    `/*\n${times(12, (n) => ` * Licence terms, clause ${n}, apply to this file.\n`).join("")} */\n${text(name, 4)}`;
+  findsCase(
+    "files that share only a licence header are no look-alikes, and the real successor is found",
+    {
+      ancestor: { "a/Opts.java": licensed("opts") },
+      mover: [
+        {
+          "a/Opts.java": null,
+          "b/Drop.java": licensed("drop"),
+          "b/Scan.java": licensed("scan"),
+          "c/Options.java": text("opts", 4),
+        },
+      ],
+      other: [{ "a/Opts.java": edited(licensed("opts")) }],
+    },
+    [{ kind: "doubtful-rename", picked: expect.stringMatching(/^b/), suggested: "c/Options.java" }],
+    ["c/Options.java"],
+  );
   const step = (name) => text("frame", 12) + text(name, 3);
   findsCase(
     "files that share only what their siblings have too",

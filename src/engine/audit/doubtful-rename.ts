@@ -8,12 +8,10 @@ import { aboutSource, type Choice, type Draft, deletedChoice, moveChoice } from 
 import { describeFate } from "./evidence/branch-history.js";
 import { namesAreAlike } from "./evidence/path-likeness.js";
 import { referencesFor } from "./evidence/word-index.js";
-import { overlap, plainLikeness, wordsOf } from "./evidence/words.js";
+import { licenceHeaderLength, overlap, plainLikeness, UNRELATED, wordsOf } from "./evidence/words.js";
 import type { Mover } from "./inquiry.js";
 import { NEARLY_EXACT } from "./look-alikes/group.js";
 
-/** With boilerplate left out, less than this in common is next to nothing. */
-const UNRELATED = 0.3;
 /** So many shared lines of their own are no accident, whatever history says. */
 const MANY_LINES = 40;
 const SIBLINGS_FOLLOWED = 20;
@@ -26,7 +24,7 @@ export interface Doubt {
   successor?: FileEntry;
 }
 
-/** What two files have in common once the lines that nearby files have too are left out. */
+/** What two files have in common once the licence header and the lines that nearby files have too are left out. */
 async function compareOwnText(
   mover: Mover,
   source: FileEntry,
@@ -38,8 +36,10 @@ async function compareOwnText(
   const boilerplate = new Set(others.flatMap((data) => [...wordsOf(data).lines]));
   const [old, current] = [before, after].map((data) => wordsOf(data, boilerplate));
   if (overlap(old.lines, current.lines) >= MANY_LINES) return "much";
-  const hasBoth = old.lines.length > 0 && old.lines.length < wordsOf(before).lines.length;
-  return hasBoth && plainLikeness(old, current) < UNRELATED ? "only boilerplate" : "some";
+  const hasBoilerplate = licenceHeaderLength(before) > 0 || old.lines.length < wordsOf(before).lines.length;
+  return hasBoilerplate && old.lines.length > 0 && plainLikeness(old, current) < UNRELATED
+    ? "only boilerplate"
+    : "some";
 }
 
 /** Whether a file's directory is gone, and nothing else that was special to it turned up again. */
@@ -77,9 +77,9 @@ export async function doubtPair(
   score: number,
 ): Promise<Doubt | undefined> {
   const { neighbours, history, changes } = mover;
-  const alone = await isSoleSurvivor(mover, source, destination);
-  const module = alone ? replacedModule(source, destination) : undefined;
   const sameName = source.name === destination.name;
+  const alone = await isSoleSurvivor(mover, source, destination);
+  const module = alone && (sameName || source.id === destination.id) ? replacedModule(source, destination) : undefined;
   if (!alone && score >= (sameName ? MOSTLY_SAME : NEARLY_EXACT)) return undefined;
   if (neighbours.expect(source, (path) => path === destination.path)) return undefined;
 
@@ -97,7 +97,7 @@ export async function doubtPair(
   if (fate && created)
     evidence.push(`${describeFate(fate)}, while ${destination.path} was created later, in ${shortId(created)}`);
   if (module) evidence.push(module);
-  if (onlyBoilerplate) evidence.push("they share little but lines that the files around them have too");
+  if (onlyBoilerplate) evidence.push("they share little but boilerplate");
   return evidence.length > 0 ? { evidence, firm: evidence.length > 1 } : undefined;
 }
 

@@ -1,14 +1,19 @@
 import type { FileEntry } from "../merge/path-node.js";
 import { matchedDraft, tiedDraft, wasArbitrary } from "./ambiguous-rename.js";
-import { doubtfulDraft, doubtPair } from "./doubtful-rename.js";
+import { type Doubt, doubtfulDraft, doubtPair } from "./doubtful-rename.js";
 import type { Draft } from "./draft.js";
+import { findSuccessors } from "./evidence/successors.js";
 import type { Mover } from "./inquiry.js";
 import { NEAR_TIE } from "./look-alikes/group.js";
 import type { Match } from "./look-alikes/matching.js";
 import { type Solution, solveLookAlikes } from "./look-alikes/solve.js";
-import { findMissedRenames } from "./missed-rename.js";
+import { missedDraft } from "./missed-rename.js";
 
-async function judgeMatch(mover: Mover, { matching }: Solution, match: Match): Promise<Draft | undefined> {
+/** A finding, or a doubt about git's pick that may yet find the file a successor, or nothing to report. */
+type Verdict = Draft | Doubt | undefined;
+
+async function judgeMatch(mover: Mover, solution: Solution, match: Match): Promise<Verdict> {
+  const { matching } = solution;
   const { source, destination, basis, evidence, firm } = match;
   const pick = mover.pickOf(source);
   if (!pick) return matchedDraft(mover, match);
@@ -17,21 +22,14 @@ async function judgeMatch(mover: Mover, { matching }: Solution, match: Match): P
   // Being the last one left, or having the name, does not make a file the successor.
   const supported = basis === "neighbours" || (basis === "history" && destination !== pick);
   const doubt = supported ? undefined : await doubtPair(mover, source, destination, score);
-  if (doubt) return doubtfulDraft(mover, source, pick, doubt);
+  if (doubt) return destination === pick || doubt.successor ? doubt : judgePick(mover, solution, source, pick);
   if (destination === pick) return wasArbitrary(mover, source, pick) ? matchedDraft(mover, match) : undefined;
   const lostItsName = pick.id !== destination.id && pick.name !== source.name && destination.name === source.name;
   const lookAlike = Math.abs(matching.score(source, pick) - score) <= NEAR_TIE && !lostItsName;
-  return lookAlike
-    ? matchedDraft(mover, match)
-    : doubtfulDraft(mover, source, pick, { evidence, firm, successor: destination });
+  return lookAlike ? matchedDraft(mover, match) : { evidence, firm, successor: destination };
 }
 
-async function judgePick(
-  mover: Mover,
-  solution: Solution,
-  source: FileEntry,
-  pick: FileEntry,
-): Promise<Draft | undefined> {
+async function judgePick(mover: Mover, solution: Solution, source: FileEntry, pick: FileEntry): Promise<Verdict> {
   const { matching } = solution;
   const owner = matching.byDestination.get(pick);
   if (owner) {
@@ -40,11 +38,10 @@ async function judgePick(
       ...(deletion ? [deletion] : []),
       `${pick.path} came from ${owner.source.path}: ${owner.evidence[0]}`,
     ];
-    return doubtfulDraft(mover, source, pick, { evidence, firm: owner.firm });
+    return { evidence, firm: owner.firm };
   }
   if (pick.path === mover.otherPickOf(source)) return undefined;
-  const doubt = await doubtPair(mover, source, pick, matching.score(source, pick));
-  return doubt && doubtfulDraft(mover, source, pick, doubt);
+  return doubtPair(mover, source, pick, matching.score(source, pick));
 }
 
 /** Checks git's pairing of each contested file of one side. A file gets at most one finding. */
@@ -52,22 +49,32 @@ export async function auditFileRenames(mover: Mover, contested: readonly FileEnt
   const solution = await solveLookAlikes(mover, contested);
   const { matching } = solution;
   const undecided = new Set(matching.undecided);
-  const drafts: Draft[] = [];
-  const unpaired: FileEntry[] = [];
+  const verdicts = new Map<FileEntry, Verdict>();
   const taken = new Set<FileEntry>();
   for (const source of contested) {
     const pick = mover.pickOf(source);
     const match = matching.bySource.get(source);
-    let draft = undecided.has(source) ? tiedDraft(mover, solution, source) : undefined;
     if (match && (pick || mover.pairing.byDestination.has(match.destination.node))) {
-      draft = await judgeMatch(mover, solution, match);
+      verdicts.set(source, await judgeMatch(mover, solution, match));
       taken.add(match.destination);
-    } else if (pick) {
-      draft ??= await judgePick(mover, solution, source, pick);
-    } else if (!draft) {
-      unpaired.push(source);
+    } else {
+      const tied = undecided.has(source) ? tiedDraft(mover, solution, source) : undefined;
+      verdicts.set(source, tied ?? (pick && (await judgePick(mover, solution, source, pick))));
     }
-    if (draft) drafts.push(draft);
   }
-  return [...drafts, ...(await findMissedRenames(mover, unpaired, taken))];
+
+  const isHomeless = (source: FileEntry): boolean => {
+    const verdict = verdicts.get(source);
+    return verdict ? !("kind" in verdict) && !verdict.successor : !mover.pickOf(source);
+  };
+  const successors = await findSuccessors(mover, contested.filter(isHomeless), taken);
+  return [...verdicts].flatMap(([source, verdict]) => {
+    const found = successors.get(source);
+    if (!verdict) return found ? missedDraft(mover, source, found) : [];
+    if ("kind" in verdict) return verdict;
+    const doubt = found
+      ? { ...verdict, evidence: [...found.evidence, ...verdict.evidence], successor: found.file }
+      : verdict;
+    return doubtfulDraft(mover, source, mover.pickOf(source) as FileEntry, doubt);
+  });
 }

@@ -30,11 +30,39 @@ function distinct(hashes: readonly number[]): Int32Array {
   return sorted.slice(0, count);
 }
 
-/** Leaves out the words of any line whose hash is in `skippedLines`. */
+const OPENING_COMMENT = /^[ \t]*(?:\/[*/]|#|<!--|<#|--|;|%|\(\*|"""|\.\. )/m;
+const LEGALESE = /licen[cs]e|copyright|warrant|redistribut/i;
+const HEADER_BYTES = 3000;
+/** A licence header starts within this many lines, and never goes on for as many without sounding like one. */
+const HEADER_GAP = 8;
+
+/** The length in bytes of the licence comment that a text opens with, or 0. */
+export function licenceHeaderLength(data: Buffer): number {
+  const text = data.toString("latin1", 0, HEADER_BYTES);
+  let end = 0;
+  for (let at = 0, gap = 0; at < text.length && gap < HEADER_GAP; gap++) {
+    const next = text.indexOf("\n", at) + 1 || text.length;
+    if (LEGALESE.test(text.slice(at, next))) {
+      if (end === 0 && !OPENING_COMMENT.test(text.slice(0, next))) return 0;
+      [end, gap] = [next, -1];
+    }
+    at = next;
+  }
+  return end;
+}
+
+/** Leaves out a licence header, unless that is all there is, and any line whose hash is in `skippedLines`. */
 export function wordsOf(data: Buffer, skippedLines?: ReadonlySet<number>): Words {
+  if (isBinary(data)) return scan(data.subarray(0, 0));
+  const header = licenceHeaderLength(data);
+  const body = scan(data.subarray(header), skippedLines);
+  return header > 0 && body.words.length === 0 && !skippedLines ? scan(data) : body;
+}
+
+function scan(data: Buffer, skippedLines?: ReadonlySet<number>): Words {
   const words: number[] = [];
   const lines: number[] = [];
-  const end = isBinary(data) ? 0 : Math.min(data.length, READ_BYTES);
+  const end = Math.min(data.length, READ_BYTES);
   let word = SEED;
   let line = SEED;
   let lineStart = 0;
@@ -81,3 +109,6 @@ export function overlap(a: Int32Array, b: Int32Array, weigh: (hash: number) => n
 export function plainLikeness(a: Words, b: Words): number {
   return (2 * overlap(a.words, b.words)) / (a.words.length + b.words.length || 1);
 }
+
+/** With boilerplate left out, less likeness than this is next to nothing. */
+export const UNRELATED = 0.3;

@@ -4,8 +4,9 @@ import { RENAME_SCORE, SpanIndex } from "../../merge/span-index.js";
 import { FULL_SCORE, type Spans, scorerOf } from "../../merge/spans.js";
 import type { ObjectId } from "../../objects/store.js";
 import { describeLikeness } from "../evidence/content-match.js";
-import { pathWords, wordsInCommon } from "../evidence/path-likeness.js";
+import { namesAreAlike, pathWords, wordsInCommon } from "../evidence/path-likeness.js";
 import { WordIndex } from "../evidence/word-index.js";
+import { plainLikeness, readWords, UNRELATED, type Words } from "../evidence/words.js";
 import { NEAR_TIE } from "./group.js";
 import type { Match, Matching } from "./matching.js";
 
@@ -13,6 +14,8 @@ import type { Match, Matching } from "./matching.js";
 const MAX_SCORED = 4_000_000;
 /** A file with more look-alikes than this is left undecided. */
 const MAX_RIVALS = 200;
+/** Any two short files in one language share up to half their words. */
+const ALIKE_BY_WORDS = 0.65;
 const ROUNDS = 3;
 const CLEAR_BY_WORDS = 0.1;
 const CLEAR_BY_SCORE = NEAR_TIE / 2;
@@ -40,10 +43,22 @@ export class Resemblance {
     const scored = sources.filter(([file]) => matching.spansOf(file));
     const spans = scored.map(([file]) => matching.spansOf(file) as Spans);
     const index = new SpanIndex(spans, scorerOf(matching.mover.workspace));
+    const words = await readWords(
+      matching.mover.workspace,
+      [...sources, ...destinations.values()].filter(([file]) => matching.spansOf(file)).map(([{ id }]) => id),
+    );
+    // Git's score counts a licence header like any other text.
+    const shareMoreThanALicence = (a: FileEntry, b: FileEntry): boolean => {
+      const [first, second] = [words.get(a.id), words.get(b.id)] as Words[];
+      return (
+        first.words.length === 0 ||
+        plainLikeness(first, second) >= (namesAreAlike(a.name, b.name) ? UNRELATED : ALIKE_BY_WORDS)
+      );
+    };
     for (const files of destinations.values()) {
       const target = matching.spansOf(files[0]);
       for (const { source, score } of target ? index.matches(target) : []) {
-        if (scored[source][0].id !== files[0].id)
+        if (scored[source][0].id !== files[0].id && shareMoreThanALicence(scored[source][0], files[0]))
           resemblance.#link(scored[source], files, Math.min(score, FULL_SCORE - 1));
       }
     }
