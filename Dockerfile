@@ -4,6 +4,7 @@ WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY tsconfig.json ./
+COPY scripts/bundle.mjs scripts/
 COPY src src
 COPY jobs jobs
 RUN npm run build && npm prune --omit=dev --ignore-scripts

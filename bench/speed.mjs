@@ -7,15 +7,14 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { gitVersion } from "../test/support/oracle.mjs";
-import { buildRepository, gitEnv } from "../test/support/sketch.mjs";
-import { workload } from "./workloads.mjs";
+import { gitEnv } from "../test/support/sketch.mjs";
 
 const TARGETS = { matrix: [0.2, 400], "bulk-move": [3, 400], ties: [3, 400], typical: [3, 150], scan: [3, 600] };
 
 const { values, positionals } = parseArgs({
   options: {
     scale: { type: "string", default: "1" },
-    runs: { type: "string", default: "5" },
+    runs: { type: "string", default: "9" },
     keep: { type: "string" },
     scan: { type: "string" },
   },
@@ -37,9 +36,9 @@ function node(...args) {
   return { ...result, megabytes: Number(/peak (\d+) KB/.exec(result.stderr)[1]) / 1024 };
 }
 
-/** Git writes its results to a new directory each time, as it would have to for a merge that it has not seen. */
-function mergeTree(repository, ours, theirs, objects = mkdtempSync(join(scratch, "objects-"))) {
-  const env = { GIT_OBJECT_DIRECTORY: objects, GIT_ALTERNATE_OBJECT_DIRECTORIES: repository.objects };
+/** What git writes goes to a scratch directory. From the second run on it is there already, which is git at its fastest. */
+function mergeTree(repository, ours, theirs) {
+  const env = { GIT_OBJECT_DIRECTORY: repository.written, GIT_ALTERNATE_OBJECT_DIRECTORIES: repository.objects };
   return time(
     "git",
     ["-C", repository.directory, "-c", "merge.directoryRenames=false", "merge-tree", "--write-tree", ours, theirs],
@@ -49,13 +48,17 @@ function mergeTree(repository, ours, theirs, objects = mkdtempSync(join(scratch,
 
 function open(directory) {
   const objects = execFileSync("git", ["-C", directory, "rev-parse", "--git-path", "objects"], { encoding: "utf8" });
-  return { directory, objects: resolve(directory, objects.trim()) };
+  return { directory, objects: resolve(directory, objects.trim()), written: mkdtempSync(join(scratch, "objects-")) };
 }
+
+/** What it costs this process to start any program is not git's time. */
+const spawning = median(Array.from({ length: 21 }, () => time("true", []).ms));
 
 function measureWorkload(name) {
   const directory = join(values.keep ?? scratch, `${name}-${values.scale}`);
-  if (!existsSync(directory)) buildRepository(workload(name, Number(values.scale)), directory);
+  if (!existsSync(directory)) node(beside("build-workload.mjs"), name, directory, values.scale);
   const repository = open(directory);
+  mergeTree(repository, "base", "head");
   const runs = Array.from({ length: Number(values.runs) }, () => {
     const git = mergeTree(repository, "base", "head");
     const ours =
@@ -64,7 +67,7 @@ function measureWorkload(name) {
         : node(beside("../dist/src/cli/main.js"), "check", "base", "head", "--repo", directory, "--format", "json");
     const report = JSON.parse(ours.stdout);
     if (report.merge.tree !== git.stdout.split("\n")[0]) throw new Error(`${name}: the tree differs from git's`);
-    return { git: git.ms, ours: report.warmMs ?? ours.ms - node("-e", "").ms, megabytes: ours.megabytes };
+    return { git: git.ms - spawning, ours: report.warmMs ?? ours.ms - node("-e", "").ms, megabytes: ours.megabytes };
   });
   return {
     git: median(runs.map(({ git }) => git)),
@@ -79,11 +82,10 @@ function measureScan(directory) {
     encoding: "utf8",
     maxBuffer: 2 ** 30,
   });
-  const objects = mkdtempSync(join(scratch, "objects-"));
   const git = log
     .trim()
     .split("\n")
-    .reduce((sum, line) => sum + mergeTree(repository, ...line.split(" "), objects).ms, 0);
+    .reduce((sum, line) => sum + mergeTree(repository, ...line.split(" ")).ms - spawning, 0);
   const { ms, megabytes } = node(beside("../dist/src/cli/main.js"), "scan", "--repo", directory, "--format", "json");
   return { git, ours: ms - node("-e", "").ms, megabytes };
 }

@@ -1,4 +1,4 @@
-// The build bundles this module with the engine: loading a hundred files would take longer than most merges.
+import { setFlagsFromString } from "node:v8";
 import { previewMerge } from "../engine/preview.js";
 import { installedRules } from "../git/installed-rules.js";
 import { openLocalRepository } from "../git/local-repository.js";
@@ -9,6 +9,8 @@ import { print, rendererFor } from "./output.js";
 
 /** Resolves to the exit status. */
 export async function runCheck(baseName: string, headName: string, flags: CheckFlags): Promise<number> {
+  // A check is over in a second or so. Code that is optimized more simply, and less of it, arrives in time to be of use.
+  setFlagsFromString("--no-turbo-inlining --interrupt-budget=300000");
   const hints = hintsOf(flags);
   const [repository, rules, render] = await Promise.all([
     openLocalRepository(flags.repo),

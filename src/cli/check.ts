@@ -15,6 +15,7 @@ export function addCheckCommand(program: Command): void {
     .option("--write", "store the resulting trees as objects")
     .action(async (base: string, head: string, flags: CheckFlags) => {
       const { runCheck } = await import("./check-run.js");
-      process.exitCode = await runCheck(base, head, flags);
+      // The output is written by now, and a natural exit would first spend time on freeing the heap.
+      process.exit(await runCheck(base, head, flags));
     });
 }

@@ -4,7 +4,8 @@ import type { ObjectId } from "../engine/objects/store.js";
 import { type GitOptions, gitFailure, spawnFailure } from "./run-git.js";
 
 /** `data` is null for an object over the size limit. */
-export type CatFileAnswer = { id: ObjectId; type: string; size: number; data: Buffer | null } | null;
+type Answer = { id: ObjectId; type: string; size: number; data: Buffer | null };
+export type CatFileAnswer = Answer | null;
 
 export interface CatFileOptions extends Pick<GitOptions, "directory" | "env"> {
   maxObjectBytes?: number;
@@ -17,7 +18,6 @@ interface Request {
   reject(error: Error): void;
 }
 
-const HEADER = /^([0-9a-f]+) ([a-z]+) (\d+)$/;
 const NEWLINE = 0x0a;
 
 /** One long-lived `git cat-file`, which answers batches in order. */
@@ -29,7 +29,7 @@ export class CatFile {
   #failure: Error | undefined;
   #headerStart = "";
   /** The object being received, and how much of it (its closing newline included) is still to come. */
-  #open: { answer: NonNullable<CatFileAnswer>; remaining: number } | undefined;
+  #open: { answer: Answer; remaining: number } | undefined;
 
   constructor({ directory, env, maxObjectBytes = DEFAULT_LIMITS.blobBytes }: CatFileOptions) {
     this.#maxObjectBytes = maxObjectBytes;
@@ -81,23 +81,33 @@ export class CatFile {
   }
 
   #receiveHeader(chunk: Buffer, at: number): number {
-    const end = chunk.indexOf(NEWLINE, at);
-    const line = this.#headerStart + chunk.toString("latin1", at, end < 0 ? chunk.length : end);
-    this.#headerStart = end < 0 ? line : "";
-    if (end < 0) return chunk.length;
-    const header = HEADER.exec(line);
-    if (header) {
-      const size = Number(header[3]);
-      // A copy, so that one small object kept in a cache does not hold a whole chunk.
-      const data = size > this.#maxObjectBytes ? null : Buffer.allocUnsafe(size);
-      this.#open = { answer: { id: header[1], type: header[2], size, data }, remaining: size + 1 };
-    } else {
+    let end = at;
+    while (end < chunk.length && chunk[end] !== NEWLINE) end++;
+    const line = this.#headerStart + chunk.toString("latin1", at, end);
+    this.#headerStart = end === chunk.length ? line : "";
+    if (end === chunk.length) return end;
+
+    // "ID TYPE SIZE", or "NAME missing", where the name may hold spaces.
+    const sizeStart = line.lastIndexOf(" ") + 1;
+    const size = Number(line.slice(sizeStart));
+    const start = end + 1;
+    if (Number.isNaN(size)) {
       this.#deliver(null);
+      return start;
     }
-    return end + 1;
+    const idEnd = line.indexOf(" ");
+    const answer: Answer = { id: line.slice(0, idEnd), type: line.slice(idEnd + 1, sizeStart - 1), size, data: null };
+    if (start + size < chunk.length && size <= this.#maxObjectBytes) {
+      answer.data = chunk.subarray(start, start + size);
+      this.#deliver(answer);
+      return start + size + 1;
+    }
+    if (size <= this.#maxObjectBytes) answer.data = Buffer.allocUnsafe(size);
+    this.#open = { answer, remaining: size + 1 };
+    return start;
   }
 
-  #receiveContent(open: { answer: NonNullable<CatFileAnswer>; remaining: number }, chunk: Buffer, at: number): number {
+  #receiveContent(open: { answer: Answer; remaining: number }, chunk: Buffer, at: number): number {
     const { answer } = open;
     const end = Math.min(chunk.length, at + open.remaining);
     if (answer.data) chunk.copy(answer.data, answer.size + 1 - open.remaining, at, end);

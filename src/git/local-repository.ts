@@ -1,9 +1,7 @@
-import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import type { GitObject, ObjectId, ObjectStore } from "../engine/objects/store.js";
 import { GitStore } from "./git-store.js";
 import { hasUsableGit } from "./has-git.js";
-import { encodePack } from "./pack.js";
 import { runGit } from "./run-git.js";
 
 /** A checkout or a bare repository on this machine. */
@@ -19,6 +17,7 @@ async function shallowCommits(directory: string): Promise<Set<ObjectId> | undefi
   const answer = await runGit(["rev-parse", "--is-shallow-repository", "--git-path", "shallow"], { directory });
   const [shallow, file] = answer.toString().split("\n");
   if (shallow !== "true") return undefined;
+  const { readFile } = await import("node:fs/promises");
   return new Set((await readFile(resolve(directory, file), "latin1")).split("\n").filter(Boolean));
 }
 
@@ -43,6 +42,7 @@ async function openWithGit(directory: string): Promise<LocalRepository> {
       return commit?.type === "commit" ? commit.id : notACommit(revision);
     },
     async write(objects) {
+      const { encodePack } = await import("./pack.js");
       if (objects.length > 0) await runGit(["unpack-objects", "-q"], { directory, input: encodePack(objects) });
     },
     close: () => store.close(),

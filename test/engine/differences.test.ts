@@ -70,8 +70,8 @@ describe("where git drops a file while it follows a directory, the engine keeps 
   test("the file replaces a directory of the ancestor", async () => {
     const { preview, editsIn } = await previewsOfSketch({
       ancestor,
-      base: [moved(ancestor, { "x/a": "z/a", "x/sub/b": "elsewhere/b" })],
-      head: [{ "x/sub/b": null, "x/sub": "EDIT\n" }],
+      base: [{ "x/sub/b": null, "x/sub": "EDIT\n" }],
+      head: [moved(ancestor, { "x/a": "z/a", "x/sub/b": "elsewhere/b" })],
     });
     expect(editsIn((await preview({ directoryRenames: "true" })).merge.tree)).toEqual(["z/sub"]);
   });

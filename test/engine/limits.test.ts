@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseCommit } from "../../src/engine/objects/commit.js";
 import { pathFromBytes, pathToBytes } from "../../src/engine/objects/path.js";
-import { encodeTree, MODE, parseTree } from "../../src/engine/objects/tree.js";
+import { encodeTree, MODE, parseTree, sortEntries } from "../../src/engine/objects/tree.js";
 import { PreviewError, previewMerge } from "../../src/index.js";
 import { edited, previewsOf, previewsOfSketch, text } from "../support/preview.js";
 import { git, gitEnv, sketchRepository } from "../support/repository.js";
@@ -120,7 +120,9 @@ describe("parsers", () => {
   test("a tree comes back as it was written", () => {
     fc.assert(
       fc.property(entries, (written) => {
-        expect(new Set(parseTree(ID, encodeTree(written)))).toEqual(new Set(written.map((each) => ({ ...each }))));
+        expect(new Set(parseTree(ID, encodeTree(sortEntries(written))))).toEqual(
+          new Set(written.map((each) => ({ ...each }))),
+        );
       }),
       { ...RUNS, numRuns: 300 },
     );
@@ -128,7 +130,7 @@ describe("parsers", () => {
 
   test("a damaged tree is read soundly or refused", () => {
     fc.assert(
-      fc.property(fc.oneof(bytes(), damaged(entries.map(encodeTree))), (data) => {
+      fc.property(fc.oneof(bytes(), damaged(entries.map(sortEntries).map(encodeTree))), (data) => {
         for (const { name, mode, id } of parsedOrRefused(() => parseTree(ID, data)) ?? []) {
           expect([/^[^/\0]+$/.test(name), Object.values(MODE).includes(mode), id.length]).toEqual([true, true, 40]);
         }

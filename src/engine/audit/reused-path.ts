@@ -34,7 +34,7 @@ interface Relocated {
 function findSuspects({ merge }: Inquiry): Suspect[] {
   const suspects: Suspect[] = [];
   visitNodes(merge.walk.root, (node) => {
-    if (node.soleChanger || sameVersion(node.versions[OURS], node.versions[THEIRS])) return false;
+    if (node.soleChanger || sameVersion(node.version(OURS), node.version(THEIRS))) return false;
     const old = node.file(ANCESTOR);
     for (const parent of PARENTS) {
       const current = node.file(parent);

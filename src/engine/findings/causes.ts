@@ -98,7 +98,8 @@ export async function findCauses(findings: readonly Standing[]): Promise<Cause[]
   );
   for (const kin of alike.values()) {
     const singles: Standing[] = [];
-    for (const members of groupBy(kin, (finding) => JSON.stringify(moveOf(finding))).values()) {
+    const keyOf = (move: Move | undefined): string | undefined => move && `${move.from}\0${move.to}`;
+    for (const members of groupBy(kin, (finding) => keyOf(moveOf(finding))).values()) {
       const move = moveOf(members[0]);
       if (move && (members.length > 1 || (kin.length === 1 && members[0].draft.move)))
         causes.push(await describe(members, move));

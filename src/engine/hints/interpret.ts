@@ -106,7 +106,7 @@ class Interpreter {
     const alike = sameVersion(node.file(OURS), node.file(THEIRS));
     const parents = alike ? PARENTS : [node.file(this.#head) ? this.#head : opposite(this.#head)];
     const target = this.merge.walk.find(to);
-    const blocked = to === node.path ? undefined : parents.find((parent) => target?.versions[parent]);
+    const blocked = to === node.path ? undefined : parents.find((parent) => target?.version(parent));
     if (blocked) return because(`${this.merge.sides[blocked]} already has ${to}`);
     return parents.map((parent) => ({ role: "addition", parent, path: node.path, to }));
   }
@@ -123,7 +123,7 @@ class Interpreter {
       await walk.open(moving.map(({ path }) => reroot(path, from, to)));
       for (const { path } of moving) {
         const place = reroot(path, from, to);
-        if (!walk.find(place)?.versions[parent]) rulings.push({ role: "addition", parent, path, to: place });
+        if (!walk.find(place)?.version(parent)) rulings.push({ role: "addition", parent, path, to: place });
       }
     };
     if (!directory.directory(ANCESTOR)) {

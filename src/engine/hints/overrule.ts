@@ -1,8 +1,9 @@
+import { ensure } from "../collections.js";
 import type { TreeMerge } from "../merge/merge-trees.js";
 import { pairExact } from "../merge/pair-exact.js";
 import { rankSimilar } from "../merge/pair-similar.js";
 import type { FileEntry } from "../merge/path-node.js";
-import { type Relocation, type Rename, renamesThatMatter } from "../merge/plan.js";
+import { type MergePlan, type Relocation, type Rename, renamesThatMatter } from "../merge/plan.js";
 import { type MergeResult, resolveMerge } from "../merge/resolve.js";
 import { ANCESTOR, OURS, opposite, PARENTS, type Parent, THEIRS } from "../merge/sides.js";
 import { type Spans, scorerOf } from "../merge/spans.js";
@@ -62,15 +63,34 @@ async function overruleRenames(
   const freed = [...decided]
     .flatMap(({ node }) => pairing.bySource.get(node)?.destination ?? [])
     .filter((file) => !claimed.has(file));
+  const other = opposite(parent);
+  const relocated = new Set(relocations.flatMap(({ from, to }) => [from, to]));
+  // A hint on a file that the other side left alone only keeps others out of that place.
+  const matters = ({ source, destination }: Rename): boolean =>
+    [source, destination].some(({ node, path }) => node.changedBy(other) || relocated.has(path)) ||
+    source.node.file(parent) !== undefined ||
+    destination.node.file(ANCESTOR) !== undefined;
   return [
     ...kept,
-    ...forced,
+    ...forced.filter(matters),
     ...(await pairLeftovers(
       walk.workspace,
       displaced.map(({ source }) => source),
       freed,
     )),
   ];
+}
+
+/** Equal for two plans that differ only in order. */
+function signatureOf({ renames, relocations, impasses }: MergePlan): string {
+  const steps = [
+    ...PARENTS.flatMap((parent) =>
+      renames[parent].map(({ source, destination }) => `r${parent}${source.path}\0${destination.path}`),
+    ),
+    ...relocations.map(({ parent, from, to, unconfirmed }) => `${unconfirmed}${parent}${from}\0${to}`),
+    ...impasses.map(({ parent, conflict }) => `i${parent}${conflict.paths.join("\0")}`),
+  ];
+  return steps.sort().join("\0\0");
 }
 
 /** The merge as it would be if git had been told. */
@@ -92,5 +112,6 @@ export async function mergeAsDecided(merge: TreeMerge, decisions: Decisions): Pr
     [THEIRS]: await overruleRenames(merge, decisions, THEIRS, relocations),
   };
   const impasses = plan.impasses.filter(({ parent, added }) => !added.every((path) => isPlaced(parent, path)));
-  return resolveMerge(merge.walk, { renames, relocations, impasses }, merge.merger);
+  const corrected = { renames, relocations, impasses };
+  return ensure(merge.alternatives, signatureOf(corrected), () => resolveMerge(merge.walk, corrected, merge.merger));
 }

@@ -66,7 +66,7 @@ export async function followDirectories(
       const target = walk.find(to);
       const returning = pairings[parent].byDestination.get(walk.find(willing[0].from))?.source.path === to;
       const wasTaken = walk.workspace.rules.ancestorBlocksFollowing && target?.file(ANCESTOR) && !returning;
-      if (all.length > 1 || target?.versions[parent] || wasTaken) {
+      if (all.length > 1 || target?.version(parent) || wasTaken) {
         const added = all.map(({ from }) => from);
         impasses.push({ conflict: { kind: "directory-collision", paths: [to, ...added] }, parent, added });
       } else {

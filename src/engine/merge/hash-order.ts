@@ -22,7 +22,9 @@ export function inHashOrder<Item>(items: readonly Item[], pathOf: (item: Item) =
   };
   const list = (): number[] => {
     const order: number[] = [];
-    for (const front of fronts) for (let index = front; index >= 0; index = behind[index]) order.push(index);
+    for (let bucket = 0; bucket < fronts.length; bucket++) {
+      for (let index = fronts[bucket]; index >= 0; index = behind[index]) order.push(index);
+    }
     return order;
   };
   for (let index = 0; index < items.length; index++) {

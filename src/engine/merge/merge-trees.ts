@@ -22,6 +22,8 @@ export interface TreeMerge {
   plan: MergePlan;
   merger: FileMerger;
   result: MergeResult;
+  /** The results of other plans that have been tried. A trial, the hints and the fix are often one and the same. */
+  alternatives: Map<string, Promise<MergeResult>>;
 }
 
 export async function mergeTrees(
@@ -41,5 +43,13 @@ export async function mergeTrees(
     ...directories,
   };
   const merger = new FileMerger(workspace, options);
-  return { trees, walk, pairings, plan, merger, result: await resolveMerge(walk, plan, merger) };
+  return {
+    trees,
+    walk,
+    pairings,
+    plan,
+    merger,
+    alternatives: new Map(),
+    result: await resolveMerge(walk, plan, merger),
+  };
 }

@@ -25,6 +25,7 @@ export function pairExact(
       break;
     }
     pair(identical[chosen], destination);
-    identical.splice(chosen, 1);
+    if (chosen === identical.length - 1) identical.pop();
+    else identical.splice(chosen, 1);
   }
 }

@@ -1,13 +1,19 @@
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { MODE, sameVersion, type TreeEntry, type Version } from "../objects/tree.js";
-import { ANCESTOR, OURS, type Parent, THEIRS, type Versions } from "./sides.js";
+import { ANCESTOR, OURS, type Parent, THEIRS } from "./sides.js";
 
 type Tree = typeof ANCESTOR | Parent;
 
 /** Up to this many children, a scan is quicker than an index. */
 const SCANNED = 16;
 const ALL_TREES = 0b111;
+const FILE = 1;
+const DIRECTORY = 1 << 3;
+const CHANGED = 1 << 6;
+
+const kindOf = (version: Version | undefined): number =>
+  !version ? 0 : version.mode === MODE.directory ? DIRECTORY : FILE;
 
 /** A file of one tree. A node has one entry for each tree, so entries can be compared by identity. */
 export class FileEntry implements Version {
@@ -40,34 +46,31 @@ export class PathNode {
   needsDirectoryRename: boolean;
   /** The only parent that still has this directory, or the nearest one above it that just one parent removed. */
   readonly keeper: Parent | undefined;
-  /** One bit for each tree. */
-  readonly #files: number;
-  readonly #directories: number;
-  readonly #changes: number;
+  /** Three bits each, one for each tree: which have a file, which a directory, and which differ from the ancestor. */
+  readonly #bits: number;
   #path: Path | undefined;
   #index: Map<string, PathNode | TreeEntry> | undefined;
-  #entries: (FileEntry | undefined)[] | undefined;
+  #ancestor: Version | undefined;
+  #ours: Version | undefined;
+  #theirs: Version | undefined;
 
   constructor(
     readonly parent: PathNode | undefined,
     readonly name: string,
-    readonly versions: Versions,
+    ancestor: Version | undefined,
+    ours: Version | undefined,
+    theirs: Version | undefined,
   ) {
-    let files = 0;
-    let directories = 0;
-    for (let tree = 0; tree < versions.length; tree++) {
-      const version = versions[tree];
-      if (version?.mode === MODE.directory) directories |= 1 << tree;
-      else if (version) files |= 1 << tree;
-    }
-    this.#files = files;
-    this.#directories = directories;
-    this.#changes =
-      (sameVersion(versions[ANCESTOR], versions[OURS]) ? 0 : 1 << OURS) |
-      (sameVersion(versions[ANCESTOR], versions[THEIRS]) ? 0 : 1 << THEIRS);
+    this.#ancestor = ancestor;
+    this.#ours = ours;
+    this.#theirs = theirs;
+    this.#bits =
+      (kindOf(ancestor) << ANCESTOR) |
+      ((kindOf(ours) | (sameVersion(ancestor, ours) ? 0 : CHANGED)) << OURS) |
+      ((kindOf(theirs) | (sameVersion(ancestor, theirs) ? 0 : CHANGED)) << THEIRS);
     this.depth = parent ? parent.depth + 1 : 0;
     this.needsDirectoryRename = parent?.needsDirectoryRename ?? false;
-    const without = ALL_TREES & ~directories;
+    const without = (~this.#bits & (DIRECTORY * ALL_TREES)) / DIRECTORY;
     this.keeper = without === 1 << THEIRS ? OURS : without === 1 << OURS ? THEIRS : parent?.keeper;
   }
 
@@ -77,11 +80,11 @@ export class PathNode {
   }
 
   get hasFile(): boolean {
-    return this.#files !== 0;
+    return (this.#bits & (FILE * ALL_TREES)) !== 0;
   }
 
   get hasDirectory(): boolean {
-    return this.#directories !== 0;
+    return (this.#bits & (DIRECTORY * ALL_TREES)) !== 0;
   }
 
   /** The parent whose version stands if no rename interferes, because the other left the path alone. */
@@ -90,19 +93,27 @@ export class PathNode {
   }
 
   changedBy(parent: Parent): boolean {
-    return (this.#changes & (1 << parent)) !== 0;
+    return (this.#bits & (CHANGED << parent)) !== 0;
+  }
+
+  /** The file or directory in one tree. */
+  version(tree: Tree): Version | undefined {
+    return tree === ANCESTOR ? this.#ancestor : tree === OURS ? this.#ours : this.#theirs;
   }
 
   file(tree: Tree): FileEntry | undefined {
-    if (!(this.#files & (1 << tree))) return undefined;
-    const { mode, id } = this.versions[tree] as Version;
-    this.#entries ??= [undefined, undefined, undefined];
-    this.#entries[tree] ??= new FileEntry(this, mode, id);
-    return this.#entries[tree];
+    if (!(this.#bits & (FILE << tree))) return undefined;
+    const version = this.version(tree) as Version;
+    if (version instanceof FileEntry) return version;
+    const file = new FileEntry(this, version.mode, version.id);
+    if (tree === ANCESTOR) this.#ancestor = file;
+    else if (tree === OURS) this.#ours = file;
+    else this.#theirs = file;
+    return file;
   }
 
   directory(tree: Tree): Version | undefined {
-    return this.#directories & (1 << tree) ? this.versions[tree] : undefined;
+    return this.#bits & (DIRECTORY << tree) ? this.version(tree) : undefined;
   }
 
   /** The node of a name in this directory, changed or not, if the directory has been read. */
@@ -110,7 +121,7 @@ export class PathNode {
     const { children, unchanged } = this;
     if (!children) return undefined;
     if (children.length <= SCANNED) {
-      for (const child of children) if (child.name === name) return child;
+      for (let at = 0; at < children.length; at++) if (children[at].name === name) return children[at];
       if (!unchanged) return undefined;
     }
     if (!this.#index) {
@@ -120,7 +131,7 @@ export class PathNode {
     }
     const entry = this.#index.get(name);
     if (entry === undefined || entry instanceof PathNode) return entry;
-    const node = new PathNode(this, name, [entry, entry, entry]);
+    const node = new PathNode(this, name, entry, entry, entry);
     this.#index.set(name, node);
     return node;
   }

@@ -28,7 +28,7 @@ interface Outline {
 
 interface OpenEntry {
   name: string;
-  slot: Slot;
+  slot: Slot | undefined;
   directory: Outline | Version | undefined;
   /** The parent that has the file, if a directory is in its way. */
   fileOwner: Parent;
@@ -48,23 +48,26 @@ function outline(layout: Layout, path: Path, node: PathNode | undefined, slots: 
   const open: OpenEntry[] = [];
   const add = (name: string, child: PathNode | undefined): void => {
     const childPath = child?.path ?? joinPath(path, name);
-    const slot = layout.get(childPath) ?? slotOf(childPath, child);
+    const slot = layout.get(childPath) ?? (child?.hasFile ? slotOf(childPath, child) : undefined);
     const whole = layout.touchedNames(childPath)
       ? UNDECIDED
       : trivialMerge(child?.directory(ANCESTOR), child?.directory(OURS), child?.directory(THEIRS));
-    slots.push(slot);
+    if (slot) slots.push(slot);
     open.push({
       name,
       slot,
       directory: whole === UNDECIDED ? outline(layout, childPath, child, slots) : whole,
-      fileOwner: child?.directory(OURS) || !slot.files[OURS] ? THEIRS : OURS,
+      fileOwner: child?.directory(OURS) || !slot?.files[OURS] ? THEIRS : OURS,
     });
   };
   for (const child of node?.children ?? []) {
     if (touched?.has(child.name)) continue;
-    const whole = trivialMerge(child.versions[ANCESTOR], child.versions[OURS], child.versions[THEIRS]);
+    const sole = child.soleChanger;
+    const whole = sole
+      ? child.version(sole)
+      : trivialMerge(child.version(ANCESTOR), child.version(OURS), child.version(THEIRS));
     if (whole === UNDECIDED) add(child.name, child);
-    else if (whole) settled.push(whole as TreeEntry);
+    else if (whole) settled.push({ name: child.name, mode: whole.mode, id: whole.id });
   }
   for (const name of touched ?? []) add(name, node?.child(name));
   return { path, settled, open };
@@ -95,6 +98,7 @@ class TreeWriter {
     for (const { name, slot, directory, fileOwner } of open) {
       const id = directory && ("open" in directory ? this.write(directory) : directory.id);
       if (id) entries.push({ name, mode: MODE.directory, id });
+      if (!slot) continue;
       const placed = resolveSlot(slot, {
         virtual: style.depth > 0,
         merged: this.merges.get(slot),

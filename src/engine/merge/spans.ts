@@ -43,22 +43,21 @@ export class SpanScorer {
   #cut(data: Buffer): Spans {
     const bytes = this.#bytes;
     const seen = this.#seen;
-    const text = !isBinary(data);
-    const size = data.length;
+    const text = data.includes(CR) && !isBinary(data) ? withoutCarriageReturns(data) : data;
     let distinct = 0;
-    for (let at = 0; at < size; ) {
+    for (let at = 0; at < text.length; ) {
+      const start = at;
+      const limit = Math.min(text.length, at + MAX_SPAN);
       let low = 0;
       let high = 0;
-      let length = 0;
       let byte = 0;
-      while (at < size && length < MAX_SPAN && byte !== LF) {
-        byte = data[at++];
-        if (byte === CR && text && at < size && data[at] === LF) continue;
+      while (at < limit && byte !== LF) {
+        byte = text[at++];
         const carried = low >>> 25;
         low = (((low << 7) | (high >>> 25)) + byte) | 0;
         high = (high << 7) | carried;
-        length++;
       }
+      const length = at - start;
       if (length < MAX_SPAN && byte !== LF && !this.countsLastSpan) break;
       const hash = ((low + Math.imul(high, 97)) >>> 0) % SPAN_HASHES;
       if (bytes[hash] === 0) seen[distinct++] = hash;
@@ -70,9 +69,12 @@ export class SpanScorer {
       counts[2 * index + 1] = bytes[seen[index]];
       bytes[seen[index]] = 0;
     }
-    return { size, counts };
+    return { size: data.length, counts };
   }
 }
+
+const withoutCarriageReturns = (data: Buffer): Buffer =>
+  Buffer.from(data.toString("latin1").replaceAll("\r\n", "\n"), "latin1");
 
 const currentScorer = (): SpanScorer => new SpanScorer(true);
 const olderScorer = (): SpanScorer => new SpanScorer(false);

@@ -1,10 +1,10 @@
 import { PreviewError } from "../errors.js";
-import { byteString, type Path } from "../objects/path.js";
+import { comparePaths, type Path, parentOf } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { MODE, sameVersion, type TreeEntry, type Version } from "../objects/tree.js";
 import type { Workspace } from "../objects/workspace.js";
 import { PathNode } from "./path-node.js";
-import { ANCESTOR, OURS, opposite, type Parent, THEIRS, type Triple, type Versions } from "./sides.js";
+import { ANCESTOR, OURS, opposite, type Parent, THEIRS, type Triple } from "./sides.js";
 
 const NO_ENTRIES: readonly TreeEntry[] = [];
 
@@ -44,9 +44,22 @@ class EntryCursor {
 
 const NO_CURSOR = new EntryCursor(NO_ENTRIES);
 
+type Trees = ReadonlyMap<ObjectId, readonly TreeEntry[]>;
+
+const cursorOver = (directory: Version | undefined, trees: Trees): EntryCursor =>
+  directory ? new EntryCursor(trees.get(directory.id) ?? NO_ENTRIES) : NO_CURSOR;
+
 function earlier(a: string | undefined, b: string | undefined): string | undefined {
   if (a === undefined || b === undefined || a === b) return a ?? b;
-  return byteString(a) < byteString(b) ? a : b;
+  return comparePaths(a, b) < 0 ? a : b;
+}
+
+function addsFile(parent: Parent, children: readonly PathNode[]): boolean {
+  for (const child of children) {
+    if (child.changedBy(parent) && child.file(parent) && !child.file(ANCESTOR) && !child.file(opposite(parent)))
+      return true;
+  }
+  return false;
 }
 
 /** Three trees laid over each other, read only as far as someone asks. */
@@ -59,7 +72,8 @@ export class TreeWalk {
     readonly workspace: Workspace,
     trees: Triple<ObjectId>,
   ) {
-    this.root = new PathNode(undefined, "", trees.map((id) => ({ mode: MODE.directory, id })) as Versions);
+    const [ancestor, ours, theirs] = trees.map((id) => ({ mode: MODE.directory, id }));
+    this.root = new PathNode(undefined, "", ancestor, ours, theirs);
   }
 
   /** Reads these directories and, a level at a time, those beneath them that `descend` picks. */
@@ -68,7 +82,12 @@ export class TreeWalk {
       const ids: ObjectId[] = [];
       for (const node of level) {
         if (node.children) continue;
-        for (const version of node.versions) if (version?.mode === MODE.directory) ids.push(version.id);
+        const old = node.directory(ANCESTOR);
+        const ours = node.changedBy(OURS) ? node.directory(OURS) : undefined;
+        const theirs = node.changedBy(THEIRS) ? node.directory(THEIRS) : undefined;
+        if (old) ids.push(old.id);
+        if (ours) ids.push(ours.id);
+        if (theirs) ids.push(theirs.id);
       }
       const trees = await this.workspace.readTrees(ids);
       const next: PathNode[] = [];
@@ -83,7 +102,9 @@ export class TreeWalk {
 
   /** Reads the directories above these paths, changed or not, so that `find` is sure about them. */
   async open(paths: Iterable<Path>): Promise<void> {
-    let pending = [...paths].map((path) => ({ node: this.root, names: path.split("/") }));
+    let pending = [...paths]
+      .filter((path) => !this.find(parentOf(path))?.children)
+      .map((path) => ({ node: this.root, names: path.split("/") }));
     while (pending.length > 0) {
       await this.read([...new Set(pending.map(({ node }) => node))], () => false);
       pending = pending.flatMap(({ node, names }) => {
@@ -105,14 +126,12 @@ export class TreeWalk {
     return this.root.find(path);
   }
 
-  #fill(node: PathNode, trees: ReadonlyMap<ObjectId, readonly TreeEntry[]>): PathNode[] {
-    const cursor = (version: Version | undefined): EntryCursor =>
-      version ? new EntryCursor(trees.get(version.id) ?? NO_ENTRIES) : NO_CURSOR;
+  #fill(node: PathNode, trees: Trees): PathNode[] {
     const old = node.directory(ANCESTOR);
-    const ancestor = cursor(old);
+    const ancestor = cursorOver(old, trees);
     // A parent that left the directory alone has the ancestor's entries, and needs no comparing.
-    const ours = old && !node.changedBy(OURS) ? undefined : cursor(node.directory(OURS));
-    const theirs = old && !node.changedBy(THEIRS) ? undefined : cursor(node.directory(THEIRS));
+    const ours = old && !node.changedBy(OURS) ? undefined : cursorOver(node.directory(OURS), trees);
+    const theirs = old && !node.changedBy(THEIRS) ? undefined : cursorOver(node.directory(THEIRS), trees);
     const children: PathNode[] = [];
     for (;;) {
       const name = earlier(earlier(ancestor.next?.name, ours?.next?.name), theirs?.next?.name);
@@ -124,18 +143,16 @@ export class TreeWalk {
         node.unchanged ??= [];
         node.unchanged.push(entry);
       } else {
-        children.push(new PathNode(node, name, [entry, our, their]));
+        children.push(new PathNode(node, name, entry, our, their));
       }
     }
     this.#count(node, children.length + (node.unchanged?.length ?? 0));
-    const { keeper } = node;
-    if (keeper && !node.needsDirectoryRename) {
-      const isNewFile = (child: PathNode): boolean =>
-        !child.file(ANCESTOR) && !child.file(opposite(keeper)) && child.file(keeper) !== undefined;
-      if (children.some(isNewFile)) for (const marked of [node, ...children]) marked.needsDirectoryRename = true;
+    if (node.keeper && !node.needsDirectoryRename && addsFile(node.keeper, children)) {
+      for (const marked of [node, ...children]) marked.needsDirectoryRename = true;
     }
-    node.children = children;
-    return children;
+    // A copy has none of the room that `push` leaves.
+    node.children = children.slice();
+    return node.children;
   }
 
   #count(node: PathNode, entries: number): void {
@@ -150,5 +167,8 @@ export class TreeWalk {
 
 /** Visits the nodes beneath a directory that have been read, depth first. `visit` says whether to go inside. */
 export function visitNodes(directory: PathNode, visit: (node: PathNode) => boolean): void {
-  if (directory.children) for (const child of directory.children) if (visit(child)) visitNodes(child, visit);
+  const { children } = directory;
+  for (let at = 0; children && at < children.length; at++) {
+    if (visit(children[at]) && children[at].children) visitNodes(children[at], visit);
+  }
 }

@@ -50,16 +50,12 @@ export class BlobReader {
     visit: (item: Item, blobs: Buffer[]) => void,
   ): Promise<void> {
     if (items.length > BATCH) await this.prefetch(items.flatMap(needs));
-    for (let start = 0; start < items.length; start += BATCH) {
-      const batch = items.slice(start, start + BATCH);
+    const readFor = async (batch: readonly Item[]): Promise<Buffer[][]> => {
       const wanted = batch.map(needs);
-      const blobs = await this.read(wanted.flat());
-      let used = 0;
-      for (const [index, item] of batch.entries()) {
-        visit(item, blobs.slice(used, used + wanted[index].length));
-        used += wanted[index].length;
-      }
-    }
+      const blobs = (await this.read(wanted.flat())).values();
+      return wanted.map((ids) => ids.map(() => blobs.next().value as Buffer));
+    };
+    await inBatches(items, BATCH, readFor, visit);
   }
 
   /** Lets a remote store get in one request what will be read in several. */

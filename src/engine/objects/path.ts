@@ -24,6 +24,7 @@ export function pathFromBytes(bytes: Buffer): Path {
 }
 
 export function pathToBytes(path: Path): Buffer {
+  if (!ESCAPED_BYTE.test(path)) return Buffer.from(path);
   const parts = path.split(ESCAPED_BYTE);
   return Buffer.concat(
     parts.map((part, index) => (index % 2 ? Buffer.of(part.charCodeAt(0) - ESCAPE_BASE) : Buffer.from(part))),
@@ -36,7 +37,15 @@ export function byteString(path: Path): string {
 }
 
 export function comparePaths(a: Path, b: Path): number {
-  return a === b ? 0 : byteString(a) < byteString(b) ? -1 : 1;
+  const shorter = Math.min(a.length, b.length);
+  for (let at = 0; at < shorter; at++) {
+    const first = a.charCodeAt(at);
+    const second = b.charCodeAt(at);
+    if (first === second) continue;
+    if (first < 0x80 || second < 0x80) return first - second;
+    return byteString(a) < byteString(b) ? -1 : 1;
+  }
+  return a.length - b.length;
 }
 
 export function parentOf(path: Path): Path {

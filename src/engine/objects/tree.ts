@@ -1,5 +1,5 @@
 import { PreviewError } from "../errors.js";
-import { byteString, pathFromBytes } from "./path.js";
+import { comparePaths, pathFromBytes, pathToBytes } from "./path.js";
 import type { ObjectId } from "./store.js";
 
 export const MODE = {
@@ -67,24 +67,31 @@ export function parseTree(id: ObjectId, data: Buffer): TreeEntry[] {
     entries.push({ name, mode: canonicalMode(mode), id: data.toString("hex", at + 1, end) });
     at = end;
   }
-  return entries;
+  // A copy has none of the room that `push` leaves.
+  return entries.slice();
 }
 
-export function encodeTree(entries: readonly TreeEntry[]): Buffer {
-  let size = 0;
-  const rows = entries.map(({ name, mode, id }) => {
-    const bytes = byteString(name);
-    const label = `${mode.toString(8)} ${bytes}\0`;
-    size += label.length + id.length / 2;
-    // Git sorts a directory as if its name ended in a slash.
-    return { key: mode === MODE.directory ? `${bytes}/` : bytes, label, id };
-  });
-  rows.sort((a, b) => (a.key < b.key ? -1 : 1));
-  const data = Buffer.allocUnsafe(size);
-  let at = 0;
-  for (const { label, id } of rows) {
-    at += data.write(label, at, "latin1");
-    at += data.write(id, at, "hex");
+const MODE_LABELS = new Map<number, string>(Object.values(MODE).map((mode) => [mode, `${mode.toString(8)} `]));
+
+/** Git sorts a directory as if its name ended in a slash. */
+function compareEntries(a: TreeEntry, b: TreeEntry): number {
+  const key = ({ name, mode }: TreeEntry): string => (mode === MODE.directory ? `${name}/` : name);
+  const nested = a.name.startsWith(b.name) || b.name.startsWith(a.name);
+  return nested ? comparePaths(key(a), key(b)) : comparePaths(a.name, b.name);
+}
+
+export const sortEntries = (entries: readonly TreeEntry[]): TreeEntry[] => entries.toSorted(compareEntries);
+
+/** The entries must be in the order that `sortEntries` gives. */
+export function encodeTree(sorted: readonly TreeEntry[]): Buffer {
+  // One call each for all the labels and all the ids: a call costs more than an entry's bytes do.
+  const labels = pathToBytes(sorted.map(({ mode, name }) => `${MODE_LABELS.get(mode)}${name}\0`).join(""));
+  const ids = Buffer.from(sorted.map(({ id }) => id).join(""), "hex");
+  const idBytes = ids.length / sorted.length;
+  const data = Buffer.allocUnsafe(labels.length + ids.length);
+  for (let label = 0, id = 0; label < labels.length; label++) {
+    data[label + id] = labels[label];
+    if (labels[label] === 0) for (const end = id + idBytes; id < end; id++) data[label + id + 1] = ids[id];
   }
   return data;
 }

@@ -5,7 +5,7 @@ import { BlobReader } from "./blob-reader.js";
 import { type HashAlgorithm, hashObject } from "./hash.js";
 import type { Repository } from "./repository.js";
 import type { GitObject, ObjectId, ObjectType } from "./store.js";
-import { encodeTree, parseTree, type TreeEntry } from "./tree.js";
+import { encodeTree, parseTree, sortEntries, type TreeEntry } from "./tree.js";
 
 /** One preview's view of the objects: the repository's, and those that its merges have made. */
 export class Workspace {
@@ -17,6 +17,8 @@ export class Workspace {
   readonly evidence: BlobReader;
   readonly unreadable = new Set<ObjectId>();
   readonly #made = new Map<ObjectId, GitObject>();
+  /** These stay out of the shared cache: another preview could not read their blobs. */
+  readonly #madeTrees = new Map<ObjectId, readonly TreeEntry[]>();
 
   constructor(
     readonly repository: Repository,
@@ -35,7 +37,10 @@ export class Workspace {
   }
 
   writeTree(entries: readonly TreeEntry[]): ObjectId {
-    return this.#write("tree", encodeTree(entries));
+    const sorted = sortEntries(entries);
+    const id = this.#write("tree", encodeTree(sorted));
+    this.#madeTrees.set(id, sorted);
+    return id;
   }
 
   async readTrees(ids: Iterable<ObjectId>): Promise<Map<ObjectId, readonly TreeEntry[]>> {
@@ -44,9 +49,7 @@ export class Workspace {
     const unread: ObjectId[] = [];
     for (const id of ids) {
       if (found.has(id)) continue;
-      const made = this.#made.get(id);
-      // A tree made here stays out of the shared cache: another preview could not read its blobs.
-      const known = made?.type === "tree" ? parseTree(id, made.data) : trees.get(id);
+      const known = this.#madeTrees.get(id) ?? trees.get(id);
       found.set(id, known ?? []);
       if (!known) unread.push(id);
     }
@@ -71,7 +74,7 @@ export class Workspace {
     for (const id of needed) {
       const object = this.#made.get(id);
       if (object) objects.push(object);
-      if (object?.type === "tree") for (const entry of parseTree(id, object.data)) needed.add(entry.id);
+      for (const entry of this.#madeTrees.get(id) ?? []) needed.add(entry.id);
     }
     return objects;
   }

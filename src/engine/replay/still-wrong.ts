@@ -14,12 +14,12 @@ function editSurvives(contents: readonly Buffer[]): boolean {
   const [before, landed, now] = contents
     .map((data) => table.number(data))
     .map((lines) => {
-      const counts = new Int32Array(table.lines.length);
+      const counts = new Int32Array(table.size);
       for (const line of lines) counts[line]++;
       return counts;
     });
-  const changed = table.lines.map((_, line) => line).filter((line) => landed[line] !== before[line]);
-  const wordy = changed.filter((line) => /\w/.test(table.lines[line]));
+  const changed = [...before.keys()].filter((line) => landed[line] !== before[line]);
+  const wordy = changed.filter((line) => /\w/.test(table.line(line).toString("latin1")));
   const telling = wordy.length > 0 ? wordy : changed;
   const added = telling.filter((line) => landed[line] > before[line]);
   const signs = added.length > 0 ? added : telling;

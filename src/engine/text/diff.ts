@@ -4,14 +4,14 @@ import { LineTable, type MarkedLines, type Region } from "./lines.js";
 import { slideChanges } from "./slide.js";
 
 function unmarked(lines: Int32Array): MarkedLines {
-  return { lines, changed: new Uint8Array(lines.length) };
+  return { lines, changed: Buffer.allocUnsafe(lines.length).fill(0) };
 }
 
 /** The hunks that turn `before` into `after`, placed as git's merge places them. Lines are numbered by `table`. */
 export function diffLines(before: Int32Array, after: Int32Array, table: LineTable, rules: GitRules): Region[] {
   const a = unmarked(before);
   const b = unmarked(after);
-  markByHistogram(a, b, table.lines.length);
+  markByHistogram(a, b, table.size);
   slideChanges(a, b, rules.rediffsSlidHunks);
   slideChanges(b, a, rules.rediffsSlidHunks);
 

@@ -15,9 +15,11 @@ class Occurrences {
     readonly lines: Int32Array,
     distinctLines: number,
   ) {
-    this.count = new Int32Array(distinctLines);
-    this.first = new Int32Array(distinctLines);
-    this.next = new Int32Array(lines.length);
+    // For a short file, each allocation costs about as much as the search.
+    const memory = new Int32Array(2 * distinctLines + lines.length);
+    this.count = memory.subarray(0, distinctLines);
+    this.first = memory.subarray(distinctLines, 2 * distinctLines);
+    this.next = memory.subarray(2 * distinctLines);
   }
 
   add(start: number, end: number): void {

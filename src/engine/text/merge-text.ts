@@ -1,6 +1,6 @@
 import type { GitRules } from "../git-rules.js";
 import { diffLines } from "./diff.js";
-import { LineTable, type Region } from "./lines.js";
+import { LF, LineTable, type Region } from "./lines.js";
 
 /** The labels are byte strings. */
 export interface Markers {
@@ -109,8 +109,22 @@ function joinNearbyConflicts(blocks: readonly Block[]): Block[] {
 /** Whether the line before `at`, or else the first, ends in CRLF; undefined when the file has no line ending. */
 function endsInCrlf(lines: Int32Array, at: number, table: LineTable): boolean | undefined {
   const nearest = Math.max(at - 1, 0);
-  const ended = [nearest, nearest - 1].map((place) => table.lines[lines[place]]).find((line) => line?.endsWith("\n"));
+  const ended = [nearest, nearest - 1]
+    .filter((place) => place >= 0 && place < lines.length)
+    .map((place) => table.line(lines[place]).toString("latin1"))
+    .find((line) => line.endsWith("\n"));
   return ended?.endsWith("\r\n");
+}
+
+/** Cuts whole lines out of a file. Each cut must start at or after the end of the one before. */
+function cutter(data: Buffer, lines: Int32Array, table: LineTable): (start: number, end: number) => Buffer {
+  let line = 0;
+  let offset = 0;
+  const offsetOf = (wanted: number): number => {
+    while (line < wanted) offset += table.lengthOf(lines[line++]);
+    return offset;
+  };
+  return (start, end) => data.subarray(offsetOf(start), offsetOf(end));
 }
 
 /** Git's three-way merge of text, with its conflict markers. `contents` are the ancestor's, ours and theirs. */
@@ -121,36 +135,32 @@ export function mergeText(contents: readonly Buffer[], markers: Markers, rules: 
   const blocks = joinNearbyConflicts(
     findBlocks(ancestor, ours, theirs, diff).flatMap((block) => narrow(block, ours, theirs, diff)),
   );
-  const text = (lines: Int32Array, start: number, end?: number): string => {
-    let joined = "";
-    for (const line of lines.subarray(start, end)) joined += table.lines[line];
-    return joined;
-  };
-  const conflict = (block: Block): string => {
+  const ourText = cutter(contents[1], ours, table);
+  const theirText = cutter(contents[2], theirs, table);
+  const conflict = (block: Block): Buffer[] => {
     const crlf =
       endsInCrlf(ours, block.aStart, table) !== false &&
       endsInCrlf(theirs, block.bStart, table) !== false &&
       endsInCrlf(ancestor, 0, table);
-    const ending = crlf ? "\r\n" : "\n";
+    const line = (text: string): Buffer => Buffer.from(text + (crlf ? "\r\n" : "\n"), "latin1");
+    const ended = (text: Buffer): Buffer[] => (text.length === 0 || text.at(-1) === LF ? [text] : [text, line("")]);
     return [
-      `${"<".repeat(markers.size)} ${markers.ours}${ending}`,
-      text(ours, block.aStart, block.aEnd),
-      "=".repeat(markers.size),
-      text(theirs, block.bStart, block.bEnd),
-      `${">".repeat(markers.size)} ${markers.theirs}${ending}`,
-    ]
-      .map((part) => (part === "" || part.endsWith("\n") ? part : part + ending))
-      .join("");
+      line(`${"<".repeat(markers.size)} ${markers.ours}`),
+      ...ended(ourText(block.aStart, block.aEnd)),
+      line("=".repeat(markers.size)),
+      ...ended(theirText(block.bStart, block.bEnd)),
+      line(`${">".repeat(markers.size)} ${markers.theirs}`),
+    ];
   };
 
-  let merged = "";
+  const parts: Buffer[] = [];
   let copied = 0;
   for (const block of blocks) {
     if (block.take === "ours") continue;
-    merged += text(ours, copied, block.aStart);
-    merged += block.take === "theirs" ? text(theirs, block.bStart, block.bEnd) : conflict(block);
+    parts.push(ourText(copied, block.aStart));
+    parts.push(...(block.take === "theirs" ? [theirText(block.bStart, block.bEnd)] : conflict(block)));
     copied = block.aEnd;
   }
-  merged += text(ours, copied);
-  return { clean: blocks.every((block) => block.take !== "conflict"), data: Buffer.from(merged, "latin1") };
+  parts.push(ourText(copied, ours.length));
+  return { clean: blocks.every((block) => block.take !== "conflict"), data: Buffer.concat(parts) };
 }

@@ -23,7 +23,7 @@ export interface DirectoryMove {
 export function mayHaveMoved(directory: PathNode, mover: Parent): boolean {
   if (!directory.directory(mover)) return true;
   const children = directory.children ?? [];
-  const removed = children.filter((node) => node.versions[ANCESTOR] && !node.versions[mover]);
+  const removed = children.filter((node) => node.version(ANCESTOR) && !node.version(mover));
   const stayingFiles =
     children.filter((node) => node.file(mover)).length +
     (directory.unchanged ?? []).filter((entry) => !isDirectory(entry)).length;
@@ -75,7 +75,7 @@ export async function traceDirectory(
     const holdsTarget = (name: string): boolean => isInside(`${target}/.`, `${directory.path}/${name}`);
     const staying = [
       ...(directory.children ?? [])
-        .filter((node) => node.versions[parent])
+        .filter((node) => node.version(parent))
         .map((node) => ({ name: node.name, file: node.file(parent) !== undefined })),
       ...(directory.unchanged ?? []).map((entry) => ({ name: entry.name, file: !isDirectory(entry) })),
     ].filter(({ name }) => !holdsTarget(name));

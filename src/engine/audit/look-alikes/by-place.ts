@@ -10,9 +10,9 @@ export function matchByNeighbours(matching: Matching, sources: readonly FileEntr
   let copiesByDirectory: Map<string, FileEntry[]> | undefined;
   const destinationAt = (source: FileEntry, path: Path): FileEntry | undefined => {
     const namesake = changes.added.at(path);
-    if (namesake) return matching.group.destinations.has(namesake) ? namesake : undefined;
+    if (namesake) return namesake.id === source.id || !neighbours.exactOrigin(namesake) ? namesake : undefined;
     // It may have been renamed on the way.
-    copiesByDirectory ??= groupBy(matching.group.destinations, (file) => `${file.id} ${parentOf(file.path)}`);
+    copiesByDirectory ??= groupBy(matching.group.destinations.all, (file) => `${file.id} ${parentOf(file.path)}`);
     const copies = copiesByDirectory.get(`${source.id} ${parentOf(path)}`);
     return copies?.length === 1 ? copies[0] : undefined;
   };

@@ -1,4 +1,4 @@
-import { groupBy } from "../../collections.js";
+import { ensure, groupBy } from "../../collections.js";
 import type { ScoredPair } from "../../merge/pair-similar.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { FULL_SCORE } from "../../merge/spans.js";
@@ -10,64 +10,94 @@ export const NEAR_TIE = FULL_SCORE / 10;
 export const NEARLY_EXACT = FULL_SCORE * 0.97;
 const FEW_FILES = 100;
 
+type Files = readonly FileEntry[];
+
+/** Rivals at one end of a pair. Thousands of files can share one list of them, so lists are joined only on demand. */
+class Rivals {
+  readonly #sure = new Set<Files>();
+  readonly #possible = new Set<Files>();
+  readonly #firstTwo = new Map<Files, Files>();
+  #all: FileEntry[] | undefined;
+
+  /** A possible rival counts unless it is half of an exact pair that has none. */
+  constructor(readonly counts: (file: FileEntry) => boolean) {}
+
+  get all(): Files {
+    this.#all ??= [
+      ...new Set([...this.#sure, ...[...this.#possible].map((files) => files.filter(this.counts))].flat()),
+    ];
+    return this.#all;
+  }
+
+  add({ sure, possible }: Lists): void {
+    for (const files of sure) this.#sure.add(files);
+    for (const files of possible) this.#possible.add(files);
+  }
+
+  /** Whether the lists hold any but this file. */
+  wouldRival({ sure, possible }: Lists, own: FileEntry | undefined): boolean {
+    return (
+      sure.some((files) => files.some((file) => file !== own)) ||
+      possible.some((files) =>
+        ensure(this.#firstTwo, files, () => files.filter(this.counts).slice(0, 2)).some((file) => file !== own),
+      )
+    );
+  }
+}
+
+interface Lists {
+  sure: Files[];
+  possible: Files[];
+}
+
 /** Vanished and new files that could be taken for each other. */
 export interface LookAlikes {
   /** The sources that the other side changed, and whose pairing has a rival. */
   disputed: FileEntry[];
-  sources: Set<FileEntry>;
-  destinations: Set<FileEntry>;
+  sources: Rivals;
+  destinations: Rivals;
 }
 
 /** Gathers rivals by id, by name and from git's own scores, without reading a blob. */
-export function gatherLookAlikes(mover: Mover, contested: readonly FileEntry[]): LookAlikes {
+export function gatherLookAlikes(mover: Mover, contested: Files): LookAlikes {
   const { neighbours, pairing } = mover;
   const { added, deleted } = mover.changes;
-  const group: LookAlikes = { disputed: [], sources: new Set(), destinations: new Set() };
+  const hasNoCopy = (file: FileEntry): boolean => !neighbours.exactSuccessor(file);
+  const group: LookAlikes = { disputed: [], sources: new Rivals(hasNoCopy), destinations: new Rivals(hasNoCopy) };
   const scoredBySource = groupBy(pairing.similar, ({ source }) => source);
   const scoredByDestination = groupBy(pairing.similar, ({ destination }) => destination);
-
-  // Thousands of files can share one list of rivals, so each list is filtered and added once.
-  const unexplained = new Map<readonly FileEntry[], FileEntry[]>();
-  const withoutCopy = (files: readonly FileEntry[]): FileEntry[] => {
-    const known = unexplained.get(files) ?? files.filter((file) => !neighbours.exactSuccessor(file));
-    unexplained.set(files, known);
-    return known;
-  };
-  const admitted = new Set<readonly FileEntry[]>();
-  const admit = (lists: readonly (readonly FileEntry[])[], into: Set<FileEntry>): void => {
-    for (const list of lists) {
-      if (!admitted.has(list)) for (const file of list) into.add(file);
-      admitted.add(list);
-    }
-  };
+  const paired = new Map<Files, boolean>();
+  const holdsAPick = (files: Files): boolean =>
+    ensure(paired, files, () => files.some((file) => pairing.byDestination.has(file.node) && hasNoCopy(file)));
+  let lost: Files | undefined;
 
   for (const source of contested) {
     const pick = mover.pickOf(source);
     if (source.id === mover.workspace.emptyBlob || (pick && pick.path === mover.otherPickOf(source))) continue;
     const score = pairing.bySource.get(source.node)?.score ?? 0;
-    const near = (pairs: ScoredPair[] | undefined): ScoredPair[] =>
-      pairs?.filter((pair) => pair.score >= score - NEAR_TIE) ?? [];
-    const namesakes = withoutCopy(added.named(source.name));
-    const destinations = [
-      added.withId(source.id),
-      pick ? added.withId(pick.id) : [],
-      pick || namesakes.some(({ node }) => pairing.byDestination.has(node)) ? namesakes : [],
-      near(scoredBySource.get(source)).map(({ destination }) => destination),
-    ];
-    const lost = score < NEARLY_EXACT && pick ? withoutCopy(deleted.all) : [];
-    const sources = [
-      deleted.withId(source.id),
-      withoutCopy(deleted.named(source.name)),
-      pick ? withoutCopy(deleted.named(pick.name)) : [],
-      near(pick && scoredByDestination.get(pick)).map((pair) => pair.source),
-      lost.length <= FEW_FILES ? lost : [],
-    ];
-    const hasOther = (lists: (readonly FileEntry[])[], own: FileEntry | undefined): boolean =>
-      lists.some((list) => list.some((file) => file !== own));
-    if (!hasOther(destinations, pick) && !(pick && hasOther(sources, source))) continue;
+    const near = (pairs: ScoredPair[] = []): ScoredPair[] => pairs.filter((pair) => pair.score >= score - NEAR_TIE);
+    const namesakes = added.named(source.name);
+    const destinations: Lists = {
+      sure: [
+        added.withId(source.id),
+        added.withId((pick ?? source).id),
+        near(scoredBySource.get(source)).map((pair) => pair.destination),
+      ],
+      possible: pick || holdsAPick(namesakes) ? [namesakes] : [],
+    };
+    const sources: Lists = {
+      sure: [deleted.withId(source.id), near(pick && scoredByDestination.get(pick)).map((pair) => pair.source)],
+      possible: [deleted.named(source.name), deleted.named((pick ?? source).name)],
+    };
+    if (pick && score < NEARLY_EXACT) {
+      lost ??= deleted.all.filter(hasNoCopy);
+      if (lost.length <= FEW_FILES) sources.sure.push(lost);
+    }
+    if (!group.destinations.wouldRival(destinations, pick) && !(pick && group.sources.wouldRival(sources, source)))
+      continue;
     group.disputed.push(source);
-    admit(sources, group.sources);
-    admit(destinations, group.destinations);
+    group.sources.add(sources);
+    group.destinations.add(destinations);
   }
   return group;
 }

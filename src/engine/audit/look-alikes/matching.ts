@@ -37,11 +37,11 @@ export class Matching {
   }
 
   get freeSources(): FileEntry[] {
-    return [...this.group.sources].filter((source) => this.isFree(source));
+    return this.group.sources.all.filter((source) => this.isFree(source));
   }
 
   get freeDestinations(): FileEntry[] {
-    return [...this.group.destinations].filter((destination) => !this.byDestination.has(destination));
+    return this.group.destinations.all.filter((destination) => !this.byDestination.has(destination));
   }
 
   isFree(source: FileEntry): boolean {

@@ -1,0 +1,29 @@
+// Replaces two of the compiler's outputs with bundles: loading a hundred modules takes longer than most merges.
+import { rmSync } from "node:fs";
+import { build } from "esbuild";
+
+const shared = {
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  packages: "external",
+  outdir: "dist/src/cli",
+  logLevel: "warning",
+};
+
+/** What a command imports when it runs stays a module of its own. */
+const keepCommandsApart = {
+  name: "keep-commands-apart",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\./ }, ({ kind }) => (kind === "dynamic-import" ? { external: true } : undefined));
+  },
+};
+
+rmSync("dist/src/cli/check-parts", { recursive: true, force: true });
+await build({ ...shared, entryPoints: ["src/cli/main.ts"], plugins: [keepCommandsApart] });
+await build({
+  ...shared,
+  entryPoints: ["src/cli/check-run.ts"],
+  splitting: true,
+  chunkNames: "check-parts/[name]-[hash]",
+});
