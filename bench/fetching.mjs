@@ -53,7 +53,7 @@ const remote = { url: `http://127.0.0.1:${server.address().port}`, token: async 
 
 const directory = await mkdtemp(join(tmpdir(), "merge-preview-bench-"));
 const caches = createRepositoryCaches({ directory, maxBytes: 1e10, backend: values.backend, warn: console.error });
-const pool = createEnginePool({ threads: 1, timeoutMs: 600_000, memoryMb: 2048 });
+const pool = createEnginePool({ processes: 1, timeoutMs: 600_000, memoryMb: 2048 });
 
 async function preview(repositoryId, base, head) {
   Object.assign(traffic, { fetches: 0, bytes: 0 });

@@ -15,8 +15,8 @@ import { EXIT } from "./exit-status.js";
 const REPEAT_ERROR_MS = 30_000;
 
 async function openBackend(config: Config, log: Logger): Promise<Backend> {
-  // One thread of the engine is always left for the foreground.
-  const background = Math.max(1, Math.min(config.concurrency, config.engine.threads - 1));
+  // One engine process is always left for the foreground.
+  const background = Math.max(1, Math.min(config.concurrency, config.engine.processes - 1));
   const options = { concurrency: { foreground: config.concurrency, background }, retryMs: config.retryMs };
   if (config.redisUrl === null) return createMemoryBackend(options);
 

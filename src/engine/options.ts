@@ -5,7 +5,7 @@ import type { Path } from "./objects/path.js";
 import type { GitObject, ObjectId } from "./objects/store.js";
 import type { DirectoryRenames, Report, Side } from "./report.js";
 
-/** Plain data, so that it can be sent to a thread. */
+/** Plain data, so that it can be sent to another process. */
 export interface PreviewOptions {
   base: ObjectId;
   head: ObjectId;

@@ -4,7 +4,7 @@ import { type EngineLimits, EngineProcess } from "./engine-process.js";
 
 export interface EnginePoolOptions extends EngineLimits {
   /** How many previews run at once. Others wait their turn, and their time limit starts with it. */
-  threads: number;
+  processes: number;
 }
 
 export interface EnginePool {
@@ -15,8 +15,8 @@ export interface EnginePool {
 }
 
 /** Runs previews in warm engines, each of which can be ended without harm to the others or to this process. */
-export function createEnginePool({ threads, ...limits }: EnginePoolOptions): EnginePool {
-  if (!(threads >= 1)) throw new RangeError(`the engine pool needs at least one thread, not ${threads}`);
+export function createEnginePool({ processes, ...limits }: EnginePoolOptions): EnginePool {
+  if (!(processes >= 1)) throw new RangeError(`the engine pool needs at least one process, not ${processes}`);
   const idle = [new EngineProcess(limits)];
   const busy = new Set<EngineProcess>();
   const waiting = new Set<() => void>();
@@ -32,7 +32,7 @@ export function createEnginePool({ threads, ...limits }: EnginePoolOptions): Eng
   function waitForEngine(signal?: AbortSignal): Promise<EngineProcess> {
     return new Promise((resolve, reject) => {
       const attempt = (): void => {
-        if (!closed && !signal?.aborted && busy.size >= threads) return;
+        if (!closed && !signal?.aborted && busy.size >= processes) return;
         waiting.delete(attempt);
         signal?.removeEventListener("abort", attempt);
         if (closed || signal?.aborted) reject(closed ?? signal?.reason);

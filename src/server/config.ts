@@ -39,7 +39,7 @@ export const VARIABLES = z.object({
   CACHE_DIR: z.string().optional(),
   CACHE_MAX_MB: count.default(10_240),
   CONCURRENCY: count.default(8),
-  ENGINE_THREADS: count.default(Math.max(2, Math.min(4, availableParallelism()))),
+  ENGINE_PROCESSES: count.default(Math.max(2, Math.min(4, availableParallelism()))),
   PREVIEW_TIMEOUT_SECONDS: seconds.default(120),
   PREVIEW_MEMORY_MB: count.default(1_024),
   BASE_DELAY_SECONDS: seconds.default(2),
@@ -62,7 +62,7 @@ export interface Config {
   logLevel: (typeof LOG_LEVELS)[number];
   cache: { directory: string; maxBytes: number };
   concurrency: number;
-  engine: { threads: number; timeoutMs: number; memoryMb: number };
+  engine: { processes: number; timeoutMs: number; memoryMb: number };
   baseDelayMs: number;
   retryMs: number;
   lockMs: number;
@@ -144,7 +144,7 @@ export function readConfig(environment: Environment, role: Role): Config {
     },
     concurrency: values.CONCURRENCY,
     engine: {
-      threads: values.ENGINE_THREADS,
+      processes: values.ENGINE_PROCESSES,
       timeoutMs: ms(values.PREVIEW_TIMEOUT_SECONDS),
       memoryMb: values.PREVIEW_MEMORY_MB,
     },

@@ -31,7 +31,7 @@ export function stranded(count) {
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, interval: 20 });
 
-const QUICK = { BASE_DELAY_SECONDS: "0.01", RETRY_SECONDS: "0.02", ENGINE_THREADS: "2" };
+const QUICK = { BASE_DELAY_SECONDS: "0.01", RETRY_SECONDS: "0.02", ENGINE_PROCESSES: "2" };
 
 /** A deployment whose every API request is checked against GitHub's OpenAPI description. */
 class TestApp {

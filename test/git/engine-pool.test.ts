@@ -10,7 +10,7 @@ const failing = (error: Error) => ({ read: () => Promise.reject(error) });
 
 function unrulyPool(options = {}) {
   const engine = new URL("./support/unruly-engine.mjs", import.meta.url);
-  const pool = createEnginePool({ threads: 1, timeoutMs: 60_000, memoryMb: 64, engine, ...options });
+  const pool = createEnginePool({ processes: 1, timeoutMs: 60_000, memoryMb: 64, engine, ...options });
   onTestFinished(() => pool.close());
   const run = (base: string, store = echo, signal?: AbortSignal, head = "a b") =>
     pool.preview(store, { base, head }, signal) as Promise<never>;
@@ -18,7 +18,7 @@ function unrulyPool(options = {}) {
 }
 
 test("previews queue for warm engines, which get the objects and none of the environment", async () => {
-  const { run } = unrulyPool({ threads: 2 });
+  const { run } = unrulyPool({ processes: 2 });
   const store = { ...echo, shallowCommits: new Set(["cut"]) };
   const results = await Promise.all(Array.from({ length: 8 }, () => run("plain", store)));
   expect(new Set(results.map(({ pid }) => pid)).size).toBe(2);
