@@ -1,5 +1,4 @@
 import { setFlagsFromString } from "node:v8";
-import { previewMerge } from "../engine/preview.js";
 import { installedRules } from "../git/installed-rules.js";
 import { openLocalRepository } from "../git/local-repository.js";
 import type { CheckFlags } from "./check.js";
@@ -10,12 +9,14 @@ import { print, rendererFor } from "./output.js";
 /** Resolves to the exit status. */
 export async function runCheck(baseName: string, headName: string, flags: CheckFlags): Promise<number> {
   // A check is over in a second or so. Code that is optimized more simply, and less of it, arrives in time to be of use.
-  setFlagsFromString("--no-turbo-inlining --interrupt-budget=300000");
+  setFlagsFromString("--no-turbo-inlining --interrupt-budget=300000 --no-parallel-scavenge");
   const hints = hintsOf(flags);
-  const [repository, rules, render] = await Promise.all([
+  // The engine loads while git starts.
+  const [repository, rules, render, { previewMerge }] = await Promise.all([
     openLocalRepository(flags.repo),
     installedRules(),
     rendererFor(flags.format),
+    import("../engine/preview.js"),
   ]);
   try {
     const preview = await previewMerge(repository.store, {

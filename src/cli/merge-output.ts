@@ -18,9 +18,7 @@ export function printOutlook(report: Report, baseName: string): void {
       .map((group) => ({ ...group, findingIds: group.findingIds.filter((id) => open.has(id)) }))
       .filter(({ findingIds }) => findingIds.length > 0);
     const remaining = { ...report, findings, groups, merge: { ...merge, conflicts: [] }, hints: [], fix: null };
-    const text = renderText(remaining, { baseName, headName: "HEAD", colour: wantsColour() });
-    // The report opens by merging head into base, which here is the wrong way round.
-    console.log(text.replace(/^Merging .*\n+/, ""));
+    console.log(renderText(remaining, { baseName, headName: "HEAD", colour: wantsColour(), opening: false }));
   }
   for (const { hint, status, expandsTo } of report.hints) {
     if (status === "applied")

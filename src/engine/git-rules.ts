@@ -14,13 +14,15 @@ export const CURRENT_RULES: Readonly<GitRules> = {
   rediffsSlidHunks: true,
 };
 
+export function isAtLeast(version: string, release: readonly number[]): boolean {
+  const numbers = version.split(".").map((part) => Number.parseInt(part, 10) || 0);
+  const differing = release.findIndex((number, at) => number !== (numbers[at] ?? 0));
+  return differing < 0 || numbers[differing] > release[differing];
+}
+
 /** The rules of a release, such as "2.39.5". */
 export function rulesOfGit(version: string): GitRules {
-  const since = (release: number[]): boolean => {
-    const numbers = version.split(".").map((part) => Number.parseInt(part, 10) || 0);
-    const differing = release.findIndex((number, at) => number !== (numbers[at] ?? 0));
-    return differing < 0 || numbers[differing] > release[differing];
-  };
+  const since = (release: readonly number[]): boolean => isAtLeast(version, release);
   return {
     countsLastSpan: since([2, 43, 2]),
     ancestorBlocksFollowing: since([2, 51, 1]),

@@ -1,12 +1,11 @@
 import { type GitRules, rulesOfGit } from "../engine/git-rules.js";
-import { runGit } from "./run-git.js";
+import { gitVersion } from "./run-git.js";
 
 /**
  * Commands on this machine merge as its git does, so that a result can be compared with that git's.
  * Similarity keeps the current rule: the older one was a bug.
  */
 export async function installedRules(): Promise<Partial<GitRules>> {
-  const answer = await runGit(["version"], { directory: "." }).catch(() => "");
-  const version = /\d+\.\d+\.\d+/.exec(answer.toString())?.[0];
+  const version = await gitVersion();
   return version ? { ...rulesOfGit(version), countsLastSpan: true } : {};
 }

@@ -1,7 +1,6 @@
 import { resolve } from "node:path";
 import type { GitObject, ObjectId, ObjectStore } from "../engine/objects/store.js";
 import { GitStore } from "./git-store.js";
-import { hasUsableGit } from "./has-git.js";
 import { runGit } from "./run-git.js";
 
 /** A checkout or a bare repository on this machine. */
@@ -65,6 +64,7 @@ export async function openLocalRepository(directory: string): Promise<LocalRepos
   try {
     return await openWithGit(directory);
   } catch (error) {
+    const { hasUsableGit } = await import("./has-git.js");
     if (await hasUsableGit()) throw error;
     return openWithoutGit(directory);
   }

@@ -47,3 +47,13 @@ export function runGit(args: readonly string[], { directory, env, input, signal 
     child.stdin.end(input);
   });
 }
+
+/** Such as "2.39.5". Undefined if git cannot be run. */
+export async function gitVersion(env?: NodeJS.ProcessEnv): Promise<string | undefined> {
+  try {
+    return /\d+\.\d+\.\d+/.exec((await runGit(["version"], { directory: ".", env })).toString())?.[0];
+  } catch (error) {
+    if (error instanceof GitError) return undefined;
+    throw error;
+  }
+}

@@ -18,6 +18,8 @@ import {
 
 export interface TextOptions extends SideNames {
   colour: boolean;
+  /** False leaves out the line about merging head into base, which in a checkout is the wrong way round. */
+  opening?: boolean;
 }
 
 const STYLES = { bold: "1", dim: "2", red: "1;31", green: "1;32", yellow: "1;33", cyan: "36" } as const;
@@ -45,9 +47,12 @@ export function renderText(report: Report, options: TextOptions): string {
   const sides = `${terminalText(options.headName)} (head) into ${terminalText(options.baseName)} (base)`;
   const { groups, leftOut } = selectFindings(report, { total: MAX_FINDINGS, cost: () => 1, examples: EXAMPLES });
   const replayed = report.commit;
+  const opening = replayed
+    ? `${paint("bold", `Merge ${shortId(replayed)}`)} of ${sides}. ${verdict}`
+    : `Merging ${sides}.`;
 
   const blocks = [
-    [replayed ? `${paint("bold", `Merge ${shortId(replayed)}`)} of ${sides}. ${verdict}` : `Merging ${sides}.`],
+    options.opening === false ? [] : [opening],
     ...groups.flatMap((shown) => groupBlocks(shown, paint, !replayed)),
     leftOut > 0 ? [`${count(leftOut, "finding")} left out; --format json lists them all.`] : [],
     list(

@@ -128,6 +128,25 @@ describe("parsers", () => {
     );
   });
 
+  test("another version to share entries with changes nothing, even for a damaged tree", () => {
+    const versions = fc.tuple(entries, entries).chain(([common, more]) => {
+      const other = encodeTree(sortEntries([...common.slice(1), ...more]));
+      return fc.tuple(
+        fc.constant(encodeTree(sortEntries(common))),
+        fc.oneof(fc.constant(other), damaged(fc.constant(other))),
+      );
+    });
+    fc.assert(
+      fc.property(versions, ([first, second]) => {
+        const like = { data: first, entries: parseTree(ID, first) };
+        expect(parsedOrRefused(() => parseTree(ID, second, like))).toEqual(
+          parsedOrRefused(() => parseTree(ID, second)),
+        );
+      }),
+      { ...RUNS, numRuns: 500 },
+    );
+  });
+
   test("a damaged tree is read soundly or refused", () => {
     fc.assert(
       fc.property(fc.oneof(bytes(), damaged(entries.map(sortEntries).map(encodeTree))), (data) => {

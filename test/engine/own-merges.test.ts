@@ -114,3 +114,17 @@ test.each([
   const report = await new Previewer(repository.store).replay(mergeCommit);
   expect(report).toMatchObject({ commit: mergeCommit, findings: [{ outcome }, { outcome }] });
 });
+
+test("a hint that a merge was made with does not act again on later changes", async () => {
+  const [otter, heron] = [text("otter"), text("heron")];
+  const hints = ["live -> spare", "spare -> live"];
+  const history = new HistoryWriter();
+  const root = history.commit("ancestor", [], { live: otter, spare: heron });
+  const swap = history.commit("base", [root], { live: heron, spare: otter });
+  const work = history.commit("head", [root], { live: edited(otter), spare: edited(heron) });
+  const message = `Merge\n\n${hints.map((hint) => `Rename-hint: ${hint}\n`).join("")}`;
+  history.commit("head", [work, swap], { live: edited(heron), spare: edited(otter) }, { message });
+  history.commit("base", [swap], { live: `top\n${heron}` });
+  const { preview } = await previewsOf(history.write(scratchDirectory()));
+  expect(await preview({ hints })).toMatchObject({ merge: { clean: true }, findings: [], fix: null });
+});

@@ -12,8 +12,7 @@ const besides = (path: Path): Path => path.replace(/(?<=[^/])(\.[^./]*)?$/, "-he
 
 /** Paths that both sides added with different content, apart from those that another finding explains. */
 export async function findAddAdds({ merge }: Inquiry, explained: ReadonlySet<Path>): Promise<Draft[]> {
-  const { walk, result, workspace, sides } = merge;
-  const head = sides[OURS] === "head" ? OURS : THEIRS;
+  const { walk, result, workspace, head } = merge;
   const clashes = result.conflicts.flatMap(({ kind, paths: [path] }) => {
     const node = (kind === "add-add" || kind === "binary") && !explained.has(path) ? walk.find(path) : undefined;
     const files = [node?.file(OURS), node?.file(THEIRS)];

@@ -1,7 +1,6 @@
 import { formatHint } from "../hints/grammar.js";
 import type { Hint } from "../hints/hint.js";
 import { diffTrees } from "../merge/changes.js";
-import { OURS, THEIRS } from "../merge/sides.js";
 import { comparePaths } from "../objects/path.js";
 import type { Fix, PathChange } from "../report.js";
 import { type Cause, suggestedHints } from "./causes.js";
@@ -32,7 +31,7 @@ export async function planFix(
   const { result, repair } = await (await hear(hints)).correct();
   if (!repair && result.tree === merge.result.tree && result.clean === merge.result.clean) return null;
   const { clean, tree, conflictedPaths } = repair ?? result;
-  const before = repair ? merge.trees[merge.sides[OURS] === "head" ? OURS : THEIRS] : merge.result.tree;
+  const before = repair ? merge.trees[merge.head] : merge.result.tree;
   const { added, deleted, after } = await diffTrees(merge.workspace, before, tree);
   const changes = [
     ...added.all.map(({ path }): PathChange => ({ path, change: "added" })),

@@ -1,9 +1,10 @@
+import { formatHint } from "../hints/grammar.js";
 import type { Hint } from "../hints/hint.js";
 import { type Interpretation, interpretHints } from "../hints/interpret.js";
 import { mergeAsDecided } from "../hints/overrule.js";
 import { mergeTrees } from "../merge/merge-trees.js";
 import type { MergeResult } from "../merge/resolve.js";
-import { OURS, THEIRS, type Triple } from "../merge/sides.js";
+import type { Triple } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import type { OwnMerge } from "../replay/own-merges.js";
@@ -26,11 +27,21 @@ export interface Correction {
   repair: MergeResult | undefined;
 }
 
+/**
+ * A hint that one of head's own merges was made with has done its work. Applied again, "a -> b" for a swap
+ * would send base's next edit of "a" astray. `accept`, which says nothing here, holds its position in the list.
+ */
+function withoutSpent(hints: readonly Hint[], replays: readonly OwnMerge[]): Hint[] {
+  const spent = new Set(replays.flatMap(({ recorded }) => recorded.map(formatHint)));
+  return hints.map((hint) => (spent.size > 0 && spent.has(formatHint(hint)) ? { kind: "accept", id: null } : hint));
+}
+
 /** The merge and head's own earlier merges, under one list of hints. */
 export class Hearing {
   static async of(main: Analysis, replays: readonly OwnMerge[], hints: readonly Hint[]): Promise<Hearing> {
-    const readings = new Map<Analysis, Interpretation>([[main, await interpretHints(main.merge, hints)]]);
-    const headTree = main.merge.trees[main.merge.sides[OURS] === "head" ? OURS : THEIRS];
+    const unspent = withoutSpent(hints, replays);
+    const readings = new Map<Analysis, Interpretation>([[main, await interpretHints(main.merge, unspent)]]);
+    const headTree = main.merge.trees[main.merge.head];
     const damage: Standing[] = [];
     for (const replay of replays) {
       const given = await interpretHints(replay.merge, hints);
@@ -50,12 +61,13 @@ export class Hearing {
     const present = (await judge(main, (readings.get(main) as Interpretation).decisions))
       .filter(({ draft }) => !damaged.has(draft.source) || main.drafts.includes(draft))
       .map((judged): Standing => ({ ...judged, analysis: main }));
-    return new Hearing(main, hints, readings, [...present, ...damage]);
+    return new Hearing(main, hints, unspent, readings, [...present, ...damage]);
   }
 
   constructor(
     readonly main: Analysis,
     readonly hints: readonly Hint[],
+    readonly unspent: readonly Hint[],
     /** What the hints say in each merge, the present one first. */
     readonly readings: ReadonlyMap<Analysis, Interpretation>,
     readonly standing: readonly Standing[],
@@ -63,7 +75,7 @@ export class Hearing {
 
   async correct(): Promise<Correction> {
     const { merge } = this.main;
-    const head = merge.sides[OURS] === "head" ? OURS : THEIRS;
+    const { head } = merge;
     let repair: MergeResult | undefined;
     for (const [analysis, { decisions }] of this.readings) {
       const wrong = this.standing.filter(
@@ -82,7 +94,7 @@ export class Hearing {
 
     const trees = merge.trees.with(head, repair.tree) as Triple<ObjectId>;
     const repaired = { ...merge, ...(await mergeTrees(merge.workspace, trees, merge.options)) };
-    const result = await mergeAsDecided(repaired, (await interpretHints(repaired, this.hints)).decisions);
+    const result = await mergeAsDecided(repaired, (await interpretHints(repaired, this.unspent)).decisions);
     const gitAgrees = result.tree === repaired.result.tree && result.clean === repaired.result.clean;
     return { result: withConflictsOf(result, repair), repair: gitAgrees ? repair : undefined };
   }

@@ -1,5 +1,5 @@
 import type { CommitMerge } from "../merge/merge-commits.js";
-import { ANCESTOR, OURS, opposite, THEIRS } from "../merge/sides.js";
+import { ANCESTOR, opposite } from "../merge/sides.js";
 import { lookUp, lookUpFiles } from "../objects/look-up.js";
 import { joinPath, type Path, parentsOf } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
@@ -66,8 +66,8 @@ async function standIn(
 
 /** Where in head each finding's annotation goes. */
 export async function placeFindings(main: CommitMerge, findings: readonly Standing[]): Promise<Annotated[]> {
-  const { workspace, trees, sides } = main;
-  const tree = trees[sides[OURS] === "head" ? OURS : THEIRS];
+  const { workspace, trees, head } = main;
+  const tree = trees[head];
   const anchors = findings.map(anchorOf);
   const shown = await lookUpFiles(
     workspace,

@@ -1,224 +1,14 @@
-import { ensure } from "../collections.js";
-import { type Changes, readChanges } from "../merge/changes.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
-import type { PathNode } from "../merge/path-node.js";
-import { ANCESTOR, OURS, opposite, PARENTS, type Parent, THEIRS } from "../merge/sides.js";
-import { isInside, joinPath, type Path, parentsOf, reroot, showDirectory } from "../objects/path.js";
-import { sameVersion } from "../objects/tree.js";
+import { PARENTS } from "../merge/sides.js";
+import { type Path, parentsOf } from "../objects/path.js";
 import { type Decision, Decisions } from "./decisions.js";
 import type { Hint } from "./hint.js";
-
-/** Why a hint does not fit the trees. It is put into words only on demand, since that may mean a search. */
-export type Problem = () => Promise<string>;
+import { because, HintReader, type Problem, type Reading } from "./hint-reader.js";
 
 export interface Interpretation {
   decisions: Decisions;
   /** One for each hint; undefined where it fits. */
   problems: (Problem | undefined)[];
-}
-
-type Ruling = Omit<Decision, "hint">;
-type Reading = Ruling[] | Problem;
-
-const because =
-  (problem: string): Problem =>
-  async () =>
-    problem;
-
-const isAddedBy = (node: PathNode | undefined, parent: Parent): boolean =>
-  node?.file(parent) !== undefined && !node.file(ANCESTOR);
-
-/** Names that git refuses in a tree, or that would reach into .git on some file system. */
-const FORBIDDEN_NAME = /^(?:\.{0,2}|(?:\.git|git~1)[. ]*(?:[:\\].*)?)$|\0/is;
-const isLegal = (path: Path): boolean =>
-  !path.split("/").some((name) => FORBIDDEN_NAME.test(name.replace(/\p{Cf}/gu, "")));
-
-class Interpreter {
-  readonly #changes = new Map<string, Promise<Changes>>();
-  readonly #head: Parent;
-
-  constructor(
-    readonly merge: CommitMerge,
-    /** Every path that the hints name. */
-    readonly named: readonly Path[],
-  ) {
-    this.#head = merge.sides[OURS] === "head" ? OURS : THEIRS;
-  }
-
-  async read(hint: Hint): Promise<Reading> {
-    if (hint.kind === "accept") return [];
-    const path = hint.kind === "move" ? hint.from : hint.path;
-    const node = this.merge.walk.find(path);
-    if (!node)
-      return this.#unknown(path, "is not in the ancestor, and neither side adds it", ["deleted", "before", "added"]);
-    if (hint.kind === "split") return this.#split(node);
-    const asDirectory = node.hasDirectory && (hint.directory || !node.hasFile);
-    if (hint.kind === "deleted") return this.#deleted(node, asDirectory);
-    if (hint.kind === "keep") return this.#keep(node, asDirectory);
-    if (hint.to !== "" && !isLegal(hint.to)) return because(`${hint.to} is not a path that git allows`);
-    if (asDirectory) return this.#moveDirectory(node, hint.to);
-    const target = this.merge.walk.find(hint.to);
-    const intoDirectory = hint.directory || (target?.hasDirectory && !target.hasFile);
-    const to = intoDirectory ? joinPath(hint.to, node.name) : hint.to;
-    if (intoDirectory) await this.merge.walk.open([to]);
-    return node.file(ANCESTOR) ? this.#pair(node, to) : this.#place(node, to);
-  }
-
-  #changesIn(directory: PathNode, parent: Parent): Promise<Changes> {
-    return ensure(this.#changes, `${parent}${directory.path}`, () => readChanges(this.merge.walk, parent, directory));
-  }
-
-  #unknown(path: Path, cause: string, lists: readonly (keyof Changes)[], directories = false): Problem {
-    return async () => {
-      const changes = await Promise.all(PARENTS.map((parent) => this.#changesIn(this.merge.walk.root, parent)));
-      const files = changes.flatMap((side) => lists.flatMap((list) => side[list].all.map((file) => file.path)));
-      const parents = new Set(files.flatMap(parentsOf));
-      const { nearestPath } = await import("./nearest-path.js");
-      const nearest = nearestPath(
-        path,
-        [...(directories ? [] : files), ...parents].filter((real) => real !== path),
-      );
-      const offer =
-        nearest === undefined
-          ? ""
-          : `; the nearest path that changed is ${parents.has(nearest) ? showDirectory(nearest) : nearest}`;
-      return `${directories ? showDirectory(path) : path} ${cause}${offer}`;
-    };
-  }
-
-  #pair(source: PathNode, to: Path): Reading {
-    const { path } = source;
-    if (to === path) return this.#keepFile(source);
-    const destination = this.merge.walk.find(to);
-    const writers = PARENTS.filter((parent) => destination?.file(parent) && destination.changedBy(parent));
-    if (!destination || writers.length === 0)
-      return this.#unknown(to, "is not a file that either side adds or changes", ["added"]);
-    const removers = writers.filter((parent) => !source.file(parent));
-    const replacers = writers.filter((parent) => source.changedBy(parent));
-    const copier = replacers.find((parent) => destination.file(parent)?.id === source.file(ANCESTOR)?.id);
-    const movers = removers.length > 0 ? removers : replacers.length > 0 ? [copier ?? replacers[0]] : [];
-    if (movers.length === 0)
-      return because(`${path} is still there, unchanged, in ${this.merge.sides[writers[0]]}, which has ${to}`);
-    return movers.map((parent) => ({ role: "source", parent, path, to }));
-  }
-
-  #place(node: PathNode, to: Path): Reading {
-    const alike = sameVersion(node.file(OURS), node.file(THEIRS));
-    const parents = alike ? PARENTS : [node.file(this.#head) ? this.#head : opposite(this.#head)];
-    const target = this.merge.walk.find(to);
-    const blocked = to === node.path ? undefined : parents.find((parent) => target?.version(parent));
-    if (blocked) return because(`${this.merge.sides[blocked]} already has ${to}`);
-    return parents.map((parent) => ({ role: "addition", parent, path: node.path, to }));
-  }
-
-  async #moveDirectory(directory: PathNode, to: Path): Promise<Reading> {
-    const { walk } = this.merge;
-    const from = directory.path;
-    if (to === from) return this.#keep(directory, true);
-    const target = walk.find(to);
-    const rulings: Ruling[] = [];
-    const follow = async (parent: Parent, follows: (file: PathNode) => boolean): Promise<void> => {
-      const { added } = await this.#changesIn(directory, parent);
-      const moving = added.all.filter(({ path, node }) => follows(node) && !(isInside(to, from) && isInside(path, to)));
-      await walk.open(moving.map(({ path }) => reroot(path, from, to)));
-      for (const { path } of moving) {
-        const place = reroot(path, from, to);
-        if (!walk.find(place)?.version(parent)) rulings.push({ role: "addition", parent, path, to: place });
-      }
-    };
-    if (!directory.directory(ANCESTOR)) {
-      await follow(directory.directory(this.#head) ? this.#head : opposite(this.#head), () => true);
-      return rulings;
-    }
-
-    let moved = false;
-    for (const parent of PARENTS) {
-      if (!target?.directory(parent) || !target.changedBy(parent) || !directory.changedBy(parent)) continue;
-      const { deleted } = await this.#changesIn(directory, parent);
-      const { added } = await this.#changesIn(target, parent);
-      if (deleted.isEmpty || added.isEmpty) continue;
-      moved = true;
-      for (const path of this.#pathsThatMatter(parent, from, to)) {
-        const successor = deleted.at(path) && added.at(reroot(path, from, to));
-        if (successor) rulings.push({ role: "source", parent, path, to: successor.path });
-      }
-      // The root never moves as a whole: a new file follows only if its top directory went.
-      const topWent = (file: PathNode): boolean => {
-        const top = walk.find(parentsOf(file.path).at(-1) ?? "");
-        return top?.directory(ANCESTOR) !== undefined && !top.directory(parent);
-      };
-      await follow(opposite(parent), (file) => !file.file(parent) && (from !== "" || topWent(file)));
-    }
-    if (moved) return rulings;
-    if (PARENTS.some((parent) => target?.directory(parent)))
-      return because(`neither side moved files from ${showDirectory(from)} to ${showDirectory(to)}`);
-    return this.#unknown(to, "is not a directory on either side", ["added"], true);
-  }
-
-  /**
-   * Of the many files that a directory hint may pair, those that can change the result: the other side changed them,
-   * or git gave their place to one that it changed, or another hint names them.
-   */
-  #pathsThatMatter(parent: Parent, from: Path, to: Path): Set<Path> {
-    const { candidates, contested } = this.merge.pairings[parent];
-    const places = contested.map(({ destination }) => destination.path).filter((path) => isInside(path, to));
-    const changed = [...candidates.relevant].flatMap(([source, relevance]) =>
-      relevance === "content" ? source.path : [],
-    );
-    return new Set([...changed, ...places.map((path) => reroot(path, to, from)), ...this.named]);
-  }
-
-  async #deleted(node: PathNode, asDirectory: boolean): Promise<Reading> {
-    const rulings: Ruling[] = [];
-    for (const parent of PARENTS) {
-      const gone = asDirectory
-        ? (await this.#changesIn(node, parent)).deleted.all
-        : node.file(ANCESTOR) && !node.file(parent)
-          ? [node]
-          : [];
-      for (const { path } of gone) rulings.push({ role: "source", parent, path, to: null });
-    }
-    return rulings.length > 0
-      ? rulings
-      : this.#unknown(node.path, "was not removed by either side", ["deleted"], asDirectory);
-  }
-
-  async #keep(node: PathNode, asDirectory: boolean): Promise<Reading> {
-    if (!asDirectory) return this.#keepFile(node);
-    const rulings: Ruling[] = [];
-    for (const parent of PARENTS) {
-      for (const { path } of (await this.#changesIn(node, parent)).added.all)
-        rulings.push({ role: "addition", parent, path, to: path });
-    }
-    return rulings.length > 0 ? rulings : this.#unknown(node.path, "has no new file", ["added"], true);
-  }
-
-  #keepFile(node: PathNode): Reading {
-    const { path } = node;
-    const role = node.file(ANCESTOR) ? "source" : "addition";
-    const holders = PARENTS.filter((parent) => node.file(parent) && node.changedBy(parent));
-    if (holders.length === 0) return this.#unknown(path, "is not a file that either side adds or changes", ["added"]);
-    if (
-      role === "source" &&
-      PARENTS.some((parent) => !node.file(parent) && !this.merge.pairings[parent].bySource.has(node))
-    ) {
-      return because(
-        `${path} is not new: one side removed it, so say where it went or resolve the conflict in the merge`,
-      );
-    }
-    return holders.map((parent) => ({ role, parent, path, to: path }));
-  }
-
-  #split(node: PathNode): Reading {
-    const { path } = node;
-    if (!PARENTS.every((parent) => isAddedBy(node, parent)))
-      return this.#unknown(path, "is not a file that both sides add", ["added"]);
-    const rulings = PARENTS.map(
-      (parent) => ({ role: "addition", parent, path, to: `${path}~${this.merge.sides[parent]}` }) as const,
-    );
-    const taken = rulings.find(({ to }) => this.merge.walk.find(to));
-    return taken ? because(`${taken.to} already exists`) : rulings;
-  }
 }
 
 /** Finds two new files of one side that would land on each other, or one inside the other. The later hint is at fault. */
@@ -248,9 +38,9 @@ export async function interpretHints(merge: CommitMerge, hints: readonly Hint[])
     hint.kind === "move" ? [hint.from, hint.to] : hint.kind === "accept" ? [] : [hint.path],
   );
   await merge.walk.open(paths);
-  const interpreter = new Interpreter(merge, paths);
+  const reader = new HintReader(merge, paths);
   const readings: Reading[] = [];
-  for (const hint of hints) readings.push(await interpreter.read(hint));
+  for (const hint of hints) readings.push(await reader.read(hint));
 
   for (;;) {
     const decisions = new Decisions();

@@ -9,13 +9,15 @@ import { Workspace } from "../objects/workspace.js";
 import type { PreviewOptions } from "../options.js";
 import type { Side } from "../report.js";
 import { mergeTrees, type TreeMerge, type TreeMergeOptions } from "./merge-trees.js";
-import { OURS, type PerParent, perParent, THEIRS } from "./sides.js";
+import { OURS, type Parent, type PerParent, perParent, THEIRS } from "./sides.js";
 import { ancestorTree } from "./virtual-ancestor.js";
 
 export interface CommitMerge extends TreeMerge {
   workspace: Workspace;
   options: TreeMergeOptions;
   sides: PerParent<Side>;
+  /** Which parent head is. */
+  head: Parent;
   tips: PerParent<ObjectId>;
   fork: Fork;
 }
@@ -27,8 +29,8 @@ export function workspaceFor(repository: Repository, { base, limits, rules }: Pr
 /** Git's merge of two commits. */
 export async function mergeCommits(workspace: Workspace, request: PreviewOptions): Promise<CommitMerge> {
   const { repository } = workspace;
-  const sides: PerParent<Side> =
-    request.firstParent === "head" ? { [OURS]: "head", [THEIRS]: "base" } : { [OURS]: "base", [THEIRS]: "head" };
+  const head = request.firstParent === "head" ? OURS : THEIRS;
+  const sides = perParent((parent): Side => (parent === head ? "head" : "base"));
   const tips = perParent((parent) => request[sides[parent]]);
   const fork = await findFork(repository, [tips[OURS]], [tips[THEIRS]]);
   if (fork.bases.length === 0 && !request.allowUnrelatedHistories) {
@@ -44,5 +46,13 @@ export async function mergeCommits(workspace: Workspace, request: PreviewOptions
   };
   const ancestor = await ancestorTree(workspace, fork.bases);
   const [ours, theirs] = [tips[OURS], tips[THEIRS]].map((id) => repository.commit(id).tree);
-  return { ...(await mergeTrees(workspace, [ancestor, ours, theirs], options)), workspace, options, sides, tips, fork };
+  return {
+    ...(await mergeTrees(workspace, [ancestor, ours, theirs], options)),
+    workspace,
+    options,
+    sides,
+    head,
+    tips,
+    fork,
+  };
 }

@@ -46,10 +46,59 @@ function corrupt(id: ObjectId, cause: string): PreviewError {
   return new PreviewError("corrupt-object", `the tree ${id} is corrupt: ${cause}`);
 }
 
-export function parseTree(id: ObjectId, data: Buffer): TreeEntry[] {
+export interface ParsedTree {
+  data: Buffer;
+  entries: readonly TreeEntry[];
+}
+
+/** Finds a tree's entries in another version of it, so that a large directory is decoded once and not three times. */
+class EarlierVersion {
+  #index = 0;
+  #at = 0;
+
+  constructor(
+    readonly tree: ParsedTree,
+    readonly idBytes: number,
+  ) {}
+
+  /** The next entry's length in bytes, if `data` has the same bytes at `at`; otherwise 0. */
+  matchLength(data: Buffer, at: number): number {
+    const own = this.tree.data;
+    const start = this.#at;
+    let length = 0;
+    while (start + length < own.length && own[start + length] !== 0 && own[start + length] === data[at + length])
+      length++;
+    if (start + length >= own.length || own[start + length] !== 0) return 0;
+    for (const end = length + 1 + this.idBytes; length < end; length++)
+      if (own[start + length] !== data[at + length]) return 0;
+    return length;
+  }
+
+  take(length: number): TreeEntry {
+    this.#at += length;
+    return this.tree.entries[this.#index++];
+  }
+
+  skipPast(entry: TreeEntry): void {
+    const { data, entries } = this.tree;
+    while (this.#index < entries.length && compareEntries(entries[this.#index], entry) <= 0) {
+      this.take(data.indexOf(0, this.#at) + 1 + this.idBytes - this.#at);
+    }
+  }
+}
+
+/** `like` may be any tree. The entries that this one has in common with it are shared. */
+export function parseTree(id: ObjectId, data: Buffer, like?: ParsedTree): TreeEntry[] {
   const idBytes = id.length / 2;
+  const earlier = like && new EarlierVersion(like, idBytes);
   const entries: TreeEntry[] = [];
   for (let at = 0; at < data.length; ) {
+    const shared = earlier?.matchLength(data, at);
+    if (earlier && shared) {
+      entries.push(earlier.take(shared));
+      at += shared;
+      continue;
+    }
     const modeStart = at;
     let mode = 0;
     for (; data[at] >= DIGIT_ZERO && data[at] < DIGIT_ZERO + 8; at++) mode = (mode << 3) | (data[at] - DIGIT_ZERO);
@@ -64,7 +113,9 @@ export function parseTree(id: ObjectId, data: Buffer): TreeEntry[] {
     if (end > data.length) throw corrupt(id, "its last entry is cut off");
     if (at === nameStart) throw corrupt(id, "an entry has no name");
     const name = bits < 0x80 ? data.toString("latin1", nameStart, at) : pathFromBytes(data.subarray(nameStart, at));
-    entries.push({ name, mode: canonicalMode(mode), id: data.toString("hex", at + 1, end) });
+    const entry = { name, mode: canonicalMode(mode), id: data.toString("hex", at + 1, end) };
+    entries.push(entry);
+    earlier?.skipPast(entry);
     at = end;
   }
   // A copy has none of the room that `push` leaves.

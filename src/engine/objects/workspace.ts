@@ -5,7 +5,9 @@ import { BlobReader } from "./blob-reader.js";
 import { type HashAlgorithm, hashObject } from "./hash.js";
 import type { Repository } from "./repository.js";
 import type { GitObject, ObjectId, ObjectType } from "./store.js";
-import { encodeTree, parseTree, sortEntries, type TreeEntry } from "./tree.js";
+import { encodeTree, type ParsedTree, parseTree, sortEntries, type TreeEntry } from "./tree.js";
+
+const LARGE_TREE = 512;
 
 /** One preview's view of the objects: the repository's, and those that its merges have made. */
 export class Workspace {
@@ -54,12 +56,15 @@ export class Workspace {
       if (!known) unread.push(id);
     }
     if (unread.length > TREE_BATCH) await store.prefetch?.("tree", unread);
+    let previous: ParsedTree | undefined;
     await inBatches(
       unread,
       TREE_BATCH,
       (batch) => store.read("tree", batch),
       (id, data) => {
-        const entries = parseTree(id, data);
+        // Versions of one directory are asked for one after the other.
+        const entries = parseTree(id, data, data.length > LARGE_TREE ? previous : undefined);
+        if (data.length > LARGE_TREE) previous = { data, entries };
         found.set(id, entries);
         trees.set(id, entries);
       },

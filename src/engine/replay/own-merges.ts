@@ -2,7 +2,6 @@ import { PreviewError } from "../errors.js";
 import { type Analysis, analyse } from "../findings/analysis.js";
 import { HintSyntaxError, parseHint } from "../hints/grammar.js";
 import { HINT_TRAILER, type Hint } from "../hints/hint.js";
-import { OURS } from "../merge/sides.js";
 import { commitMessage, shortId } from "../objects/commit.js";
 import type { ObjectId } from "../objects/store.js";
 import type { PreviewOptions } from "../options.js";
@@ -34,9 +33,9 @@ export async function replayOwnMerges(
   { merge, boundsReached }: Analysis,
   options: PreviewOptions,
 ): Promise<OwnMerge[]> {
-  const { workspace, fork, sides } = merge;
+  const { workspace, fork } = merge;
   const { repository } = workspace;
-  const own = fork.own[sides[OURS] === "head" ? 0 : 1];
+  const own = fork.own[merge.head - 1];
   const commits = [...own].map((id) => repository.commit(id)).filter(({ parents }) => parents.length === 2);
   if (commits.length > MAX_OWN_MERGES)
     boundsReached.add(`Only the newest ${MAX_OWN_MERGES} of head's own merge commits were replayed.`);
@@ -60,8 +59,8 @@ export async function replayOwnMerges(
       } as const;
       const analysis = await analyse(workspace, request);
       for (const bound of analysis.boundsReached) boundsReached.add(bound);
-      const [data] = analysis.drafts.length > 0 ? await repository.store.read("commit", [id]) : [];
-      replays.push({ ...analysis, commit: id, recorded: data ? recordedHints(commitMessage(data)) : [] });
+      const [data] = await repository.store.read("commit", [id]);
+      replays.push({ ...analysis, commit: id, recorded: recordedHints(commitMessage(data)) });
     } catch (error) {
       if (!(error instanceof PreviewError) || error.code === "corrupt-object") throw error;
       boundsReached.add(`The merge commit ${shortId(id)} could not be replayed: ${error.message}.`);
