@@ -1,4 +1,5 @@
 import { buffer } from "node:stream/consumers";
+import { setFlagsFromString } from "node:v8";
 import { PreviewError } from "../engine/errors.js";
 import { shortId } from "../engine/objects/commit.js";
 import { Previewer } from "../engine/preview.js";
@@ -14,7 +15,7 @@ import { jsonLine, print, rendererFor } from "./output.js";
 import type { ScanFlags } from "./scan.js";
 
 /** While one merge waits for git, another can use the processor. */
-const MERGES_AT_ONCE = 4;
+const MERGES_AT_ONCE = 3;
 const REDRAW_MS = 100;
 
 async function listMerges(range: string, { repo, stdin }: ScanFlags): Promise<string[]> {
@@ -43,6 +44,8 @@ function progressLine(total: number): { show(done: number): void; clear(): void 
 
 /** Resolves to the exit status. */
 export async function runScan(range: string, flags: ScanFlags): Promise<number> {
+  // Left alone on a large machine, the heap grows to four times what is in use before it is collected.
+  setFlagsFromString("--heap-growing-percent=60");
   const [repository, rules, render] = await Promise.all([
     openLocalRepository(flags.repo),
     installedRules(),

@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import type { GitObject, ObjectId, ObjectStore } from "../engine/objects/store.js";
 import { GitStore } from "./git-store.js";
@@ -12,12 +13,20 @@ export interface LocalRepository {
   close(): Promise<void>;
 }
 
+/** Where git lists a shallow clone's oldest commits. In the two plain layouts that is known without starting git. */
+async function shallowFile(directory: string): Promise<string> {
+  const redirected = process.env.GIT_DIR ?? process.env.GIT_COMMON_DIR ?? process.env.GIT_SHALLOW_FILE;
+  const isPlain = (gitDirectory: string): boolean =>
+    ["HEAD", "objects", "refs"].every((name) => existsSync(resolve(gitDirectory, name)));
+  const dotGit = resolve(directory, ".git");
+  const gitDirectory = existsSync(dotGit) ? dotGit : directory;
+  if (redirected === undefined && isPlain(gitDirectory)) return resolve(gitDirectory, "shallow");
+  return resolve(directory, (await runGit(["rev-parse", "--git-path", "shallow"], { directory })).toString().trimEnd());
+}
+
 async function shallowCommits(directory: string): Promise<Set<ObjectId> | undefined> {
-  const answer = await runGit(["rev-parse", "--is-shallow-repository", "--git-path", "shallow"], { directory });
-  const [shallow, file] = answer.toString().split("\n");
-  if (shallow !== "true") return undefined;
-  const { readFile } = await import("node:fs/promises");
-  return new Set((await readFile(resolve(directory, file), "latin1")).split("\n").filter(Boolean));
+  const file = await shallowFile(directory);
+  return existsSync(file) ? new Set(readFileSync(file, "latin1").split("\n").filter(Boolean)) : undefined;
 }
 
 function notACommit(revision: string): never {

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { byteString } from "../../src/engine/objects/path.js";
 import { Previewer } from "../../src/index.js";
 import { asAnswer, askGit } from "../support/oracle.mjs";
-import { installedGitRules, previewsOf } from "../support/preview.js";
+import { installedGitRules, previewsOf, previewsOfSketch } from "../support/preview.js";
 import { addShape } from "../support/random-merges.mjs";
 import { git, scratchDirectory } from "../support/repository.js";
 import { times } from "../support/seeded.mjs";
@@ -61,9 +61,20 @@ test.each([
         if (answer.clean) counts.clean++;
       }
     }
+    if (FACTOR > 1) console.log(shape, counts);
     expect(counts.same + counts.gitFailed).toBe(2 * seeds * FACTOR * modes.length);
-    expect(counts.gitFailed).toBeLessThanOrEqual(counts.same / 100);
+    expect(counts.gitFailed).toBeLessThanOrEqual((counts.same + counts.gitFailed) / 100);
     expect(counts.clean).toBeGreaterThan(0);
     expect(counts.clean).toBeLessThan(counts.same);
   },
 );
+
+test("a file that moves aside avoids a name that the merge deletes", async () => {
+  const { preview, directory } = await previewsOfSketch({
+    ancestor: { "a~base": "old\n" },
+    base: [{ a: "file\n", "a~base": null }],
+    head: [{ "a/b": "inside\n" }],
+  });
+  const { merge } = await preview();
+  expect(merge).toMatchObject({ conflictedPaths: ["a~base_0"], tree: askGit(directory, [["base", "head"]])[0].tree });
+});

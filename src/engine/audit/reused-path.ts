@@ -50,6 +50,8 @@ function findSuspects({ merge }: Inquiry): Suspect[] {
 /** How many bytes of `before` survive at the two ends of `after`. */
 function bytesKeptAtEnds(before: Buffer, after: Buffer): number {
   const longest = (limit: number, agrees: (length: number) => boolean): number => {
+    if (agrees(limit)) return limit;
+    if (!agrees(Math.min(limit, 1))) return 0;
     let low = 0;
     for (let high = limit; low < high; ) {
       const middle = (low + high + 1) >>> 1;

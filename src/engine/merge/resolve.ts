@@ -20,7 +20,7 @@ export interface MergeResult extends MergeSummary {
 
 /** A directory of the result that has to be written afresh. */
 interface Outline {
-  path: Path;
+  node: PathNode | undefined;
   /** Entries taken whole from one tree. */
   settled: TreeEntry[];
   open: OpenEntry[];
@@ -70,7 +70,7 @@ function outline(layout: Layout, path: Path, node: PathNode | undefined, slots: 
     else if (whole) settled.push({ name: child.name, mode: whole.mode, id: whole.id });
   }
   for (const name of touched ?? []) add(name, node?.child(name));
-  return { path, settled, open };
+  return { node, settled, open };
 }
 
 class TreeWriter {
@@ -83,12 +83,13 @@ class TreeWriter {
   ) {}
 
   /** Undefined when nothing is left in the directory. */
-  write({ settled, open }: Outline): ObjectId | undefined {
+  write({ node, settled, open }: Outline): ObjectId | undefined {
     const { workspace, style } = this.merger;
     const entries = [...settled];
     let names: Set<string> | undefined;
     const aside = (path: Path, parent: Parent): Path => {
-      names ??= new Set([...settled, ...open].map(({ name }) => name));
+      // A name that any of the three trees has is taken, even if the result drops it.
+      names ??= new Set([...settled, ...open, ...(node?.children ?? [])].map(({ name }) => name));
       const wanted = `${path}~${style.labels[parent].replaceAll("/", "_")}`;
       let free = wanted;
       for (let suffix = 0; names.has(nameOf(free)); suffix++) free = `${wanted}_${suffix}`;

@@ -19,7 +19,7 @@ export interface Spans {
 
 /** Computes spans and scores. It holds the scratch tables, which are too large to make for each file. */
 export class SpanScorer {
-  readonly #cache = new RecentCache<ObjectId, Spans>(4_000_000, ({ counts }) => counts.length + 64);
+  readonly #cache = new RecentCache<ObjectId, Spans>(2_000_000, ({ counts }) => counts.length + 64);
   /** All zero between calls. */
   readonly #bytes = new Int32Array(SPAN_HASHES);
   readonly #seen = new Int32Array(SPAN_HASHES);

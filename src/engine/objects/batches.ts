@@ -3,7 +3,7 @@ export const BATCH = 48;
 /** Trees are far smaller than files. */
 export const TREE_BATCH = 1024;
 
-/** Reads items a batch at a time, always with the next batch already asked for. */
+/** Reads items a batch at a time, always with the next two already asked for. */
 export async function inBatches<Item, Content>(
   items: readonly Item[],
   size: number,
@@ -16,11 +16,10 @@ export async function inBatches<Item, Content>(
     reading.catch(() => {});
     return reading;
   };
-  let reading = request(0);
+  const reading = [request(0), request(size)];
   for (let start = 0; start < items.length; start += size) {
-    const next = request(start + size);
-    const batch = await reading;
+    reading.push(request(start + 2 * size));
+    const batch = await (reading.shift() as Promise<Content[]>);
     for (let index = 0; index < batch.length; index++) visit(items[start + index], batch[index]);
-    reading = next;
   }
 }

@@ -8,8 +8,8 @@ const OBJECT_OVERHEAD = 200;
 
 /** A store, and what was lately read from it. Previews that share one do not read the same objects again. */
 export class Repository {
-  readonly trees = new RecentCache<ObjectId, readonly TreeEntry[]>(150_000, (entries) => entries.length + 1);
-  readonly blobs = new RecentCache<ObjectId, Buffer>(32 * MEGABYTE, (data) => data.length + OBJECT_OVERHEAD);
+  readonly trees = new RecentCache<ObjectId, readonly TreeEntry[]>(100_000, (entries) => entries.length + 1);
+  readonly blobs = new RecentCache<ObjectId, Buffer>(16 * MEGABYTE, (data) => data.length + OBJECT_OVERHEAD);
   readonly #commits = new Map<ObjectId, Commit>();
   readonly #derived = new Map<object, unknown>();
 

@@ -4,7 +4,7 @@ import { LineTable, type MarkedLines, type Region } from "./lines.js";
 import { slideChanges } from "./slide.js";
 
 function unmarked(lines: Int32Array): MarkedLines {
-  return { lines, changed: Buffer.allocUnsafe(lines.length).fill(0) };
+  return { lines, changed: new Uint8Array(lines.length) };
 }
 
 /** The hunks that turn `before` into `after`, placed as git's merge places them. Lines are numbered by `table`. */

@@ -29,7 +29,7 @@ export function describeFate(fate: Fate): string {
 
 /** Successive previews of one repository keep asking about the same few commits. */
 const newCommitCache = (): RecentCache<string, Changes> =>
-  new RecentCache(50_000, ({ added, deleted, after }) => added.all.length + deleted.all.length + after.all.length + 1);
+  new RecentCache(20_000, ({ added, deleted, after }) => added.all.length + deleted.all.length + after.all.length + 1);
 const newStepCache = (): RecentCache<string, Step> => new RecentCache(10_000, () => 1);
 
 /** What one commit did with a file. */

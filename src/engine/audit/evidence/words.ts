@@ -85,7 +85,7 @@ function scan(data: Buffer, skippedLines?: ReadonlySet<number>): Words {
 }
 
 const newCache = (): RecentCache<ObjectId, Words> =>
-  new RecentCache(4_000_000, ({ words, lines }) => words.length + lines.length + 64);
+  new RecentCache(2_000_000, ({ words, lines }) => words.length + lines.length + 64);
 
 export function readWords(workspace: Workspace, ids: Iterable<ObjectId>): Promise<Map<ObjectId, Words>> {
   return workspace.evidence.derive(ids, workspace.repository.cache(newCache), wordsOf);
