@@ -57,11 +57,15 @@ async function countVersions(
   return counts;
 }
 
+function hasSpareNamesakes({ changes: { added, deleted } }: Mover, { name }: FileEntry): boolean {
+  return added.named(name).length > Math.max(1, deleted.named(name).length);
+}
+
 /** Whether a vanished directory lives on, whole, in two places. `witness` is one of its files. */
 export async function findCopies(mover: Mover, directory: PathNode, witness: FileEntry): Promise<Split | undefined> {
   const { changes, neighbours, history } = mover;
+  if (!hasSpareNamesakes(mover, witness)) return undefined;
   const namesakes = changes.added.named(witness.name);
-  if (namesakes.length < 2 || namesakes.length <= changes.deleted.named(witness.name).length) return undefined;
   const relative = reroot(witness.path, directory.path, "");
   const homes = (files: readonly FileEntry[]): Path[] =>
     files.map(({ path }) => directoryAbove(path, relative)).filter(isDefined);
@@ -91,7 +95,7 @@ export async function findCopies(mover: Mover, directory: PathNode, witness: Fil
 export async function findSplits(mover: Mover): Promise<Split[]> {
   const splits = new Map<PathNode, Promise<Split | undefined>>();
   for (const source of mover.contested) {
-    if (mover.changes.added.named(source.name).length < 2) continue;
+    if (!hasSpareNamesakes(mover, source)) continue;
     const vanished: PathNode[] = [];
     for (let node = source.node.parent; node && !node.directory(mover.parent); node = node.parent)
       vanished.unshift(node);

@@ -1,3 +1,4 @@
+import type { XXHashAPI } from "xxhash-wasm";
 import type { Standing } from "./hearing.js";
 
 /** What a finding is about. It names no commit, so that an id outlives a push, and "Update branch" too. */
@@ -8,12 +9,14 @@ const keyOf = ({ draft, analysis }: Standing): string =>
 export class FindingIds {
   readonly #byKey = new Map<string, string>();
   readonly #taken = new Set<string>();
+  #hasher: XXHashAPI | undefined;
 
   async of(findings: readonly Standing[]): Promise<Map<Standing, string>> {
     const ids = new Map<Standing, string>();
     if (findings.length === 0) return ids;
     // Imported here because most merges have no finding, and should not wait for WebAssembly.
-    const { h32ToString } = await (await import("xxhash-wasm")).default();
+    this.#hasher ??= await (await import("xxhash-wasm")).default();
+    const { h32ToString } = this.#hasher;
     for (const finding of findings) {
       const key = `${finding.damage?.commit} ${keyOf(finding)}`;
       let id = this.#byKey.get(key);

@@ -6,7 +6,7 @@ import type { ObjectId } from "../objects/store.js";
 import { isDirectory, isRegular, type Version } from "../objects/tree.js";
 import type { Finding } from "../report.js";
 import { diffTexts } from "../text/diff.js";
-import { isBinary } from "../text/lines.js";
+import { isBinary, LF } from "../text/lines.js";
 import type { Standing } from "./hearing.js";
 
 export type Annotated = Pick<Finding, "path" | "line" | "endLine" | "inHead">;
@@ -44,7 +44,8 @@ function editedLines(
     const shift = earlier ? earlier.bEnd - earlier.aEnd : 0;
     [start, end] = [hunk.aStart + shift, hunk.aEnd + shift];
   }
-  const lines = Math.max(1, shown.toString("latin1").replace(/\n$/, "").split("\n").length);
+  let lines = 1;
+  for (let at = shown.indexOf(LF); at >= 0 && at < shown.length - 1; at = shown.indexOf(LF, at + 1)) lines++;
   const line = Math.min(start + 1, lines);
   return { line, endLine: Math.min(Math.max(end, line), lines) };
 }
