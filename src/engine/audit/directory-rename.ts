@@ -1,5 +1,6 @@
 import { readChanges } from "../merge/changes.js";
 import type { PathNode } from "../merge/path-node.js";
+import { relocatedBy } from "../merge/plan.js";
 import { ANCESTOR, opposite, type Parent } from "../merge/sides.js";
 import { visitNodes } from "../merge/tree-walk.js";
 import { isInside, type Path, reroot, showDirectory } from "../objects/path.js";
@@ -22,9 +23,7 @@ export interface Arrival {
 /** Arrivals in directories that `mover` may have moved. In an ordinary merge there are none, and nothing is read. */
 export async function findArrivals({ merge }: Inquiry, mover: Parent): Promise<Arrival[]> {
   const parent = opposite(mover);
-  const relocated = new Map(
-    merge.plan.relocations.filter((move) => move.parent === parent).map(({ from, to }) => [from, to]),
-  );
+  const relocated = relocatedBy(parent, merge.plan.relocations);
   const subject = ({ path }: { path: Path }): Subject => ({
     role: "addition",
     parent,
@@ -92,6 +91,19 @@ function describeMove(name: string, { from, left, staying }: DirectoryMove, [to,
   return `${name} moved ${files} ${showDirectory(from)} to ${showDirectory(to)}${stragglers && `, leaving ${stragglers}`}`;
 }
 
+function aboutAddition(
+  { parent }: Mover,
+  addition: Subject,
+): Pick<Draft, "kind" | "mover" | "source" | "picked" | "subjects"> {
+  return {
+    kind: "directory-rename",
+    mover: parent,
+    source: addition.path,
+    picked: addition.picked,
+    subjects: [addition],
+  };
+}
+
 function followDraft(mover: Mover, addition: Subject, move: DirectoryMove, firm: boolean): Draft {
   const { path, picked } = addition;
   const choices = move.destinations
@@ -104,11 +116,7 @@ function followDraft(mover: Mover, addition: Subject, move: DirectoryMove, firm:
   const [suggestion, ...others] = choices;
   const git = picked === path ? "Git leaves it where it is." : `Git moves it to ${picked}.`;
   return {
-    kind: "directory-rename",
-    mover: mover.parent,
-    source: path,
-    picked,
-    subjects: [addition],
+    ...aboutAddition(mover, addition),
     suggestion,
     alternatives: [...others, keepChoice(path, [])],
     weight: !firm ? "thin" : picked === suggestion.path ? "agreed" : "firm",
@@ -123,11 +131,7 @@ function stayDraft(mover: Mover, addition: Subject, inbox: string | undefined): 
   const asks = mover.inquiry.merge.options.directoryRenames === "conflict";
   const reason = inbox ? "its directory is an inbox that has not moved" : "little shows that its directory has moved";
   return {
-    kind: "directory-rename",
-    mover: mover.parent,
-    source: path,
-    picked,
-    subjects: [addition],
+    ...aboutAddition(mover, addition),
     suggestion: keepChoice(path, inbox ? [inbox] : []),
     alternatives: [moveChoice(path, picked ?? path, [])],
     weight: !inbox ? "thin" : asks ? "noted" : "firm",

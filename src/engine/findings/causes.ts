@@ -9,7 +9,7 @@ import { isInside, nameOf, type Path, parentOf, reroot, showDirectory } from "..
 import type { FindingKind, Level } from "../report.js";
 import type { Standing } from "./hearing.js";
 
-export const LEVEL_ORDER: Readonly<Record<Level, number>> = { failure: 0, warning: 1, notice: 2 };
+const LEVEL_ORDER: Readonly<Record<Level, number>> = { failure: 0, warning: 1, notice: 2 };
 
 interface Move {
   from: Path;

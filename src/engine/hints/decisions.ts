@@ -1,5 +1,6 @@
 import type { Subject } from "../audit/draft.js";
 import type { TreeMerge } from "../merge/merge-trees.js";
+import { relocatedBy } from "../merge/plan.js";
 import { PARENTS, type Parent, type PerParent, perParent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
 
@@ -57,9 +58,9 @@ export class Decisions {
 
 /** Git's own answer to the question that each decision answers. */
 export function gitsAnswers({ walk, pairings, plan }: TreeMerge): (subject: Omit<Subject, "picked">) => Path | null {
-  const relocated = new Map(plan.relocations.map(({ parent, from, to }) => [`${parent}${from}`, to]));
+  const relocated = perParent((parent) => relocatedBy(parent, plan.relocations));
   return ({ role, parent, path }) => {
-    if (role === "addition") return relocated.get(`${parent}${path}`) ?? path;
+    if (role === "addition") return relocated[parent].get(path) ?? path;
     const node = walk.find(path);
     return pairings[parent].bySource.get(node)?.destination.path ?? (node?.file(parent) ? path : null);
   };

@@ -4,7 +4,7 @@ import { isRegular, sameVersion, type Version } from "../objects/tree.js";
 import type { Conflict } from "../report.js";
 import { type Layout, type Slot, vacate } from "./layout.js";
 import type { FileMerge, FileMergeInput } from "./merge-file.js";
-import type { MergePlan, Relocation } from "./plan.js";
+import { type MergePlan, type Relocation, relocatedBy } from "./plan.js";
 import { ANCESTOR, OURS, opposite, PARENTS, type Parent, perParent, THEIRS, type Triple } from "./sides.js";
 
 /** A rename's own merge, whose result then meets whatever else is at its destination. */
@@ -124,9 +124,7 @@ function applyBoth(ours: Move, theirs: Move, conflicts: Conflict[], early: Early
 /** Brings the three versions of each renamed or relocated file together in one slot. */
 export function applyRenames(layout: Layout, plan: MergePlan, conflicts: Conflict[]): EarlyMerge[] {
   relocate(layout, plan.relocations, conflicts);
-  const relocated = perParent(
-    (parent) => new Map(plan.relocations.filter((move) => move.parent === parent).map(({ from, to }) => [from, to])),
-  );
+  const relocated = perParent((parent) => relocatedBy(parent, plan.relocations));
   const renames = PARENTS.flatMap((parent) => plan.renames[parent].map((rename) => ({ parent, rename })));
   const moves = renames.map(({ parent, rename: { source, destination } }): Move => {
     const target = relocated[parent].get(destination.path);

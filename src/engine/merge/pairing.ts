@@ -12,7 +12,7 @@ import { FULL_SCORE, type SpanScorer, type Spans, scorerOf } from "./spans.js";
 
 const SAME_NAME_SCORE = 45_000;
 /** Git's default for merges. */
-export const RENAME_LIMIT = 7000;
+const RENAME_LIMIT = 7000;
 
 const NO_SPANS: Spans = { size: 0, counts: new Int32Array(0) };
 

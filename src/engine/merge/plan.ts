@@ -43,3 +43,8 @@ export function renamesThatMatter(walk: TreeWalk, pairing: Pairing, relocations:
   }
   return [...renames].filter(isDefined);
 }
+
+/** Where each of one parent's relocated files goes. */
+export function relocatedBy(parent: Parent, relocations: readonly Relocation[]): Map<Path, Path> {
+  return new Map(relocations.filter((move) => move.parent === parent).map(({ from, to }) => [from, to]));
+}

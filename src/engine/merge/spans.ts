@@ -2,13 +2,12 @@ import type { BlobReader } from "../objects/blob-reader.js";
 import { RecentCache } from "../objects/recent-cache.js";
 import type { ObjectId } from "../objects/store.js";
 import type { Workspace } from "../objects/workspace.js";
-import { isBinary } from "../text/lines.js";
+import { isBinary, LF } from "../text/lines.js";
 
 export const FULL_SCORE = 60_000;
 export const SPAN_HASHES = 107_927;
 const MAX_SPAN = 64;
 const CR = 0x0d;
-const LF = 0x0a;
 
 /** A file as git's similarity sees it: how many of its bytes fall under each span hash. */
 export interface Spans {

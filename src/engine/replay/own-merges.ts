@@ -6,7 +6,7 @@ import { commitMessage, shortId } from "../objects/commit.js";
 import type { ObjectId } from "../objects/store.js";
 import type { PreviewOptions } from "../options.js";
 
-export const MAX_OWN_MERGES = 50;
+const MAX_OWN_MERGES = 50;
 
 /** One of head's own merge commits, merged again. */
 export interface OwnMerge extends Analysis {

@@ -5,7 +5,7 @@ import type { ObjectId } from "../../objects/store.js";
 import type { Version } from "../../objects/tree.js";
 import type { Workspace } from "../../objects/workspace.js";
 
-export const HISTORY_BOUNDS = { paths: 100, commits: 1000 } as const;
+const HISTORY_BOUNDS = { paths: 100, commits: 1000 } as const;
 
 class BoundReached extends Error {}
 

@@ -4,9 +4,10 @@ import type { Path } from "../../objects/path.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isDirectory, type Version } from "../../objects/tree.js";
 import type { HistoryBudget } from "./history-budget.js";
+import { stemOf } from "./path-likeness.js";
 
 /** How far before the ancestor to look, along first parents. */
-export const INBOX_LOOKBACK = 1024;
+const INBOX_LOOKBACK = 1024;
 
 /** Nearly every place at first, then ever wider apart. */
 function samplePlaces(length: number): number[] {
@@ -42,7 +43,7 @@ export function inboxEvidence(
     );
   };
   // A file that only changed its extension is still the same tenant.
-  const tenant = (name: string): string => name.replace(/(?<=.)\.[^.]*$/, "").toLowerCase();
+  const tenant = (name: string): string => stemOf(name).toLowerCase();
 
   /** The commit that turned out the tenants of the first, if it left the directory empty or nearly so. */
   const emptying = async (span: readonly ObjectId[], tenants: readonly string[]): Promise<ObjectId | undefined> => {

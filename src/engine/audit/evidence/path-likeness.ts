@@ -13,7 +13,7 @@ export function wordsInCommon(a: ReadonlySet<string>, b: ReadonlySet<string>): n
   return (2 * shared) / (a.size + b.size || 1);
 }
 
-const stemOf = (name: string): string => name.replace(/(?<=.)\.[^.]*$/, "");
+export const stemOf = (name: string): string => name.replace(/(?<=.)\.[^.]*$/, "");
 
 export function namesAreAlike(a: string, b: string): boolean {
   return a === b || wordsInCommon(pathWords(stemOf(a)), pathWords(stemOf(b))) > 0.5;

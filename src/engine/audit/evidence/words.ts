@@ -1,7 +1,7 @@
 import { RecentCache } from "../../objects/recent-cache.js";
 import type { ObjectId } from "../../objects/store.js";
 import type { Workspace } from "../../objects/workspace.js";
-import { isBinary } from "../../text/lines.js";
+import { isBinary, LF } from "../../text/lines.js";
 
 /** A text as sets of hashes, sorted. Layout and punctuation leave no trace in the words, nor spacing in the lines. */
 export interface Words {
@@ -15,7 +15,6 @@ const SEED = 0x811c9dc5 | 0;
 const PRIME = 0x01000193;
 /** Small integers are the fastest map keys. */
 const HASH_MASK = 0x3fffffff;
-const LF = 0x0a;
 const SPACE = 0x20;
 
 const IS_WORD_BYTE = Uint8Array.from({ length: 256 }, (_, byte) =>
