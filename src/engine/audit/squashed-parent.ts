@@ -4,7 +4,7 @@ import type { CommitMerge } from "../merge/merge-commits.js";
 import type { PathNode } from "../merge/path-node.js";
 import { ANCESTOR, OURS, opposite, PARENTS, type Parent, THEIRS } from "../merge/sides.js";
 import { visitNodes } from "../merge/tree-walk.js";
-import { shortId } from "../objects/commit.js";
+import { type Commit, shortId } from "../objects/commit.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { isDirectory, sameVersion } from "../objects/tree.js";
@@ -27,29 +27,31 @@ function madeOneChange({ walk }: CommitMerge): boolean {
   return found;
 }
 
+/** What a squash or a replay keeps of a commit. A merge's title says nothing. */
+const marksOf = ({ tree, titles, parents }: Commit): readonly string[] =>
+  parents.length > 1 ? [tree] : [tree, ...titles];
+
 /** The commits of `child` to search, if the other side seems to have squashed or replayed some. This reads nothing. */
-function suspectCommits(merge: CommitMerge, child: Parent): { commits: ObjectId[]; isStacked: boolean } {
-  const { repository } = merge.workspace;
-  const earlier = ownCommits(merge, child).filter((id) => id !== merge.tips[child]);
+function suspectCommits(merge: CommitMerge, child: Parent): { commits: Commit[]; isStacked: boolean } {
+  const earlier = ownCommits(merge, child).filter(({ id }) => id !== merge.tips[child]);
   if (earlier.length === 0) return { commits: [], isStacked: false };
-  const marksOf = (id: ObjectId): readonly string[] => {
-    const { tree, titles, parents } = repository.commit(id);
-    return parents.length > 1 ? [tree] : [tree, ...titles];
-  };
-  const marks = new Set([...merge.fork.own[opposite(child) - 1]].flatMap(marksOf));
-  const repeated = earlier.filter((id) => marksOf(id).some((mark) => marks.has(mark)));
+  // The other side may have thousands of commits.
+  const unrepeated = new Set(earlier.flatMap(marksOf));
+  for (const commit of merge.fork.own[opposite(child) - 1].all)
+    for (const mark of marksOf(commit)) unrepeated.delete(mark);
+  const repeated = earlier.filter((commit) => marksOf(commit).some((mark) => !unrepeated.has(mark)));
   // A parent's commits come first. A later title that both sides have is a backport, or just a common one.
-  const isStacked = repeated[0] === earlier[0] || repeated.some((id) => marks.has(repository.commit(id).tree));
+  const isStacked = repeated[0] === earlier[0] || repeated.some(({ tree }) => !unrepeated.has(tree));
   const isShort = child === merge.head && earlier.length <= FEW_COMMITS;
   if (isShort && (isStacked || madeOneChange(merge))) return { commits: earlier, isStacked };
   return { commits: isStacked ? repeated : [], isStacked };
 }
 
 /** The files that only the other side has, and that one of these commits of `child` had. */
-async function passingFiles({ workspace, walk }: CommitMerge, child: Parent, commits: ObjectId[]): Promise<Path[]> {
+async function passingFiles({ workspace, walk }: CommitMerge, child: Parent, commits: Commit[]): Promise<Path[]> {
   const adder = opposite(child);
   const paths: Path[] = [];
-  let level = [{ node: walk.root, trees: commits.map((id) => workspace.repository.commit(id).tree) }];
+  let level = [{ node: walk.root, trees: commits.map(({ tree }) => tree) }];
   while (level.length > 0) {
     const isNews = (node: PathNode, id: ObjectId): boolean =>
       id !== node.directory(ANCESTOR)?.id && id !== node.directory(child)?.id;

@@ -1,6 +1,7 @@
 import type { CommitMerge } from "../merge/merge-commits.js";
 import type { FileEntry } from "../merge/path-node.js";
 import { ANCESTOR, opposite, type Parent } from "../merge/sides.js";
+import type { Commit } from "../objects/commit.js";
 import { lookUp } from "../objects/look-up.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
@@ -22,10 +23,9 @@ export interface SharedVersion {
 }
 
 /** A side's own commits, oldest first; none if there are too many to search. */
-export function ownCommits({ workspace: { repository }, fork }: Merge, parent: Parent): ObjectId[] {
+export function ownCommits({ fork }: Merge, parent: Parent): Commit[] {
   const own = fork.own[parent - 1];
-  if (own.size > MAX_COMMITS) return [];
-  return [...own].reverse().sort((a, b) => repository.commit(a).time - repository.commit(b).time);
+  return own.size > MAX_COMMITS ? [] : own.all.toReversed().sort((a, b) => a.time - b.time);
 }
 
 async function versionsOf(merge: Merge, parent: Parent, path: Path): Promise<{ commit: ObjectId; version: Version }[]> {
@@ -33,10 +33,10 @@ async function versionsOf(merge: Merge, parent: Parent, path: Path): Promise<{ c
   const commits = ownCommits(merge, parent);
   const versions = await lookUp(
     workspace,
-    commits.map((id) => ({ tree: workspace.repository.commit(id).tree, path })),
+    commits.map(({ tree }) => ({ tree, path })),
   );
   return versions.flatMap((version, index) =>
-    version && !isDirectory(version) ? { commit: commits[index], version } : [],
+    version && !isDirectory(version) ? { commit: commits[index].id, version } : [],
   );
 }
 

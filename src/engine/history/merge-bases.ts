@@ -1,6 +1,6 @@
-import type { Commit } from "../objects/commit.js";
-import type { Repository } from "../objects/repository.js";
+import type { LoadedCommit, Repository } from "../objects/repository.js";
 import type { ObjectId } from "../objects/store.js";
+import { CommitMarks, CommitSet } from "./commit-marks.js";
 
 const LEFT = 1;
 const RIGHT = 2;
@@ -10,31 +10,28 @@ const BEHIND = 4;
 
 /** Newest first; commits of one second come out in the order in which they went in. */
 class NewestFirst {
-  readonly #commits: Commit[] = [];
+  readonly #commits: LoadedCommit[] = [];
 
-  get waiting(): readonly Commit[] {
+  get waiting(): readonly LoadedCommit[] {
     return this.#commits;
   }
 
-  add(commit: Commit): void {
-    let low = 0;
-    for (let high = this.#commits.length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      if (this.#commits[middle].time < commit.time) low = middle + 1;
-      else high = middle;
-    }
-    this.#commits.splice(low, 0, commit);
+  add(commit: LoadedCommit): void {
+    const commits = this.#commits;
+    let at = commits.push(commit) - 1;
+    for (; at > 0 && commits[at - 1].time >= commit.time; at--) commits[at] = commits[at - 1];
+    commits[at] = commit;
   }
 
-  take(): Commit {
-    return this.#commits.pop() as Commit;
+  take(): LoadedCommit {
+    return this.#commits.pop() as LoadedCommit;
   }
 }
 
 interface Reach {
-  marks: Map<ObjectId, number>;
+  marks: CommitMarks;
   /** Holds every merge base, and with skewed clocks perhaps some of their ancestors. */
-  common: Commit[];
+  common: LoadedCommit[];
 }
 
 /** Walks back from both sets of tips, marking who reaches each commit, until only shared history is left. */
@@ -43,39 +40,36 @@ async function markReach(
   left: readonly ObjectId[],
   right: readonly ObjectId[],
 ): Promise<Reach> {
-  const marks = new Map<ObjectId, number>();
+  const marks = new CommitMarks();
   const queue = new NewestFirst();
-  const markOf = (id: ObjectId): number => marks.get(id) ?? 0;
-  const mark = (id: ObjectId, bits: number): void => {
-    if ((markOf(id) & bits) === bits) return;
-    marks.set(id, markOf(id) | bits);
-    queue.add(repository.commit(id));
+  const mark = (commit: LoadedCommit, bits: number): void => {
+    if (marks.add(commit, bits)) queue.add(commit);
   };
   await repository.loadCommits([...left, ...right]);
-  for (const id of left) mark(id, LEFT);
-  for (const id of right) mark(id, RIGHT);
+  for (const id of left) mark(repository.commit(id), LEFT);
+  for (const id of right) mark(repository.commit(id), RIGHT);
 
-  const common = new Set<Commit>();
-  while (queue.waiting.some(({ id }) => !(markOf(id) & BEHIND))) {
+  const common = new Set<LoadedCommit>();
+  const isAhead = (commit: LoadedCommit): boolean => !(marks.of(commit) & BEHIND);
+  while (queue.waiting.some(isAhead)) {
     const commit = queue.take();
-    let bits = markOf(commit.id);
+    let bits = marks.of(commit);
     if (bits === BOTH) {
       common.add(commit);
       bits |= BEHIND;
     }
-    if (!commit.parents.every((id) => repository.hasCommit(id))) {
+    if (!repository.parentsOf(commit))
       await repository.loadCommits([commit, ...queue.waiting].flatMap(({ parents }) => parents));
-    }
-    for (const parent of commit.parents) mark(parent, bits);
+    for (const parent of repository.parentsOf(commit) as LoadedCommit[]) mark(parent, bits);
   }
-  return { marks, common: [...common].filter(({ id }) => !(markOf(id) & BEHIND)) };
+  return { marks, common: [...common].filter(isAhead) };
 }
 
 export interface Fork {
   /** Newest first, as `git merge-base --all` lists them. */
   bases: ObjectId[];
   /** The commits that only the left tips reach, and those that only the right tips reach. */
-  own: [Set<ObjectId>, Set<ObjectId>];
+  own: [CommitSet, CommitSet];
 }
 
 /** Where two histories parted. Several tips on one side stand for a merge of them. */
@@ -90,9 +84,12 @@ export async function findFork(
     const others = bases.filter((id) => id !== candidate);
     if (others.length === 0) break;
     const reach = await markReach(repository, [candidate], others);
-    if ((reach.marks.get(candidate) ?? 0) & RIGHT) bases = others;
+    if (reach.marks.of(repository.commit(candidate)) & RIGHT) bases = others;
   }
-  const own: Fork["own"] = [new Set(), new Set()];
-  for (const [id, bits] of marks) if (bits === LEFT || bits === RIGHT) own[bits - 1].add(id);
+  const own: Fork["own"] = [new CommitSet(), new CommitSet()];
+  for (const commit of marks.marked) {
+    const bits = marks.of(commit);
+    if (bits === LEFT || bits === RIGHT) own[bits - 1].add(commit);
+  }
   return { bases, own };
 }

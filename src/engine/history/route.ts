@@ -1,5 +1,6 @@
 import type { Repository } from "../objects/repository.js";
 import type { ObjectId } from "../objects/store.js";
+import type { CommitSet } from "./commit-marks.js";
 import { findFork } from "./merge-bases.js";
 import { lineOfDescent } from "./search.js";
 
@@ -12,12 +13,7 @@ export interface Route {
 }
 
 /** The route to a tip that descends from `bases` through `own`. */
-export function routeDown(
-  repository: Repository,
-  bases: readonly ObjectId[],
-  own: ReadonlySet<ObjectId>,
-  tip: ObjectId,
-): Route {
+export function routeDown(repository: Repository, bases: readonly ObjectId[], own: CommitSet, tip: ObjectId): Route {
   return { line: lineOfDescent(repository, tip, bases, own), commits: own.size };
 }
 

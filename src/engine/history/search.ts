@@ -1,5 +1,6 @@
-import type { Repository } from "../objects/repository.js";
+import type { LoadedCommit, Repository } from "../objects/repository.js";
 import type { ObjectId } from "../objects/store.js";
+import { CommitSet } from "./commit-marks.js";
 import { findFork } from "./merge-bases.js";
 
 /** Commits looked at in one round. More would mean fewer rounds, but more trees. */
@@ -18,14 +19,17 @@ export function lineOfDescent(
   repository: Repository,
   tip: ObjectId,
   bases: readonly ObjectId[],
-  between: ReadonlySet<ObjectId>,
+  between: CommitSet,
 ): ObjectId[] | undefined {
-  const line = [tip];
-  const seen = new Set(line);
+  const ends = bases.map((id) => repository.commit(id));
+  const line = [repository.commit(tip)];
+  const seen = new CommitSet(line);
+  const leadsOn = (commit: LoadedCommit): boolean =>
+    !seen.has(commit) && (between.has(commit) || ends.includes(commit));
   while (line.length > 0) {
     const last = line[line.length - 1];
-    if (bases.includes(last)) return line.reverse();
-    const next = repository.commit(last).parents.find((id) => !seen.has(id) && (between.has(id) || bases.includes(id)));
+    if (ends.includes(last)) return line.map(({ id }) => id).reverse();
+    const next = repository.parentsOf(last)?.find(leadsOn);
     if (next === undefined) line.pop();
     else {
       seen.add(next);
@@ -76,8 +80,8 @@ interface MergedBranch {
 async function mergedBranch(repository: Repository, merged: ObjectId, other: ObjectId): Promise<MergedBranch> {
   const { bases, own } = await findFork(repository, [merged], [other]);
   const chain = [merged];
-  for (let id = merged; own[0].has(id) && repository.commit(id).parents.length > 0; chain.push(id))
-    [id] = repository.commit(id).parents;
+  for (let commit = repository.commit(merged); own[0].has(commit) && commit.parents.length > 0; chain.push(commit.id))
+    [commit] = repository.parentsOf(commit) as LoadedCommit[];
   chain.reverse();
   const last = chain.length - 1;
   const places = [0, ...probesBetween(0, last), last];

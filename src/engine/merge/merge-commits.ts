@@ -1,5 +1,6 @@
 import { PreviewError } from "../errors.js";
 import { CURRENT_RULES, type GitRules } from "../git-rules.js";
+import { CommitSet } from "../history/commit-marks.js";
 import { type Fork, findFork } from "../history/merge-bases.js";
 import { type Route, routeBetween, routeDown } from "../history/route.js";
 import { DEFAULT_LIMITS, type Limits } from "../limits.js";
@@ -64,7 +65,7 @@ export async function forkOf({ repository, emptyTree }: Workspace, request: Merg
   if (request.ancestors) {
     const bases = request.ancestors.filter((id) => id !== emptyTree);
     await repository.loadCommits([...bases, tips[OURS], tips[THEIRS]]);
-    return { bases, own: [new Set(), new Set()] };
+    return { bases, own: [new CommitSet(), new CommitSet()] };
   }
   const fork = await findFork(repository, [tips[OURS]], [tips[THEIRS]]);
   if (fork.bases.length > 0 || request.allowUnrelatedHistories) return fork;

@@ -6,11 +6,18 @@ import type { TreeEntry } from "./tree.js";
 const MEGABYTE = 1024 * 1024;
 const OBJECT_OVERHEAD = 200;
 
+/** A commit that has been read. A long walk is quicker by `index` than by id. */
+export interface LoadedCommit extends Commit {
+  /** How many commits were read before it. */
+  readonly index: number;
+}
+
 /** A store, and what was lately read from it. Previews that share one do not read the same objects again. */
 export class Repository {
   readonly trees = new RecentCache<ObjectId, readonly TreeEntry[]>(100_000, (entries) => entries.length + 1);
   readonly blobs = new RecentCache<ObjectId, Buffer>(16 * MEGABYTE, (data) => data.length + OBJECT_OVERHEAD);
-  readonly #commits = new Map<ObjectId, Commit>();
+  readonly #commits = new Map<ObjectId, LoadedCommit>();
+  readonly #parents: (readonly LoadedCommit[] | undefined)[] = [];
   readonly #derived = new Map<object, unknown>();
 
   constructor(readonly store: ObjectStore) {}
@@ -26,20 +33,34 @@ export class Repository {
   }
 
   /** A commit that `loadCommits` has read. */
-  commit(id: ObjectId): Commit {
+  commit(id: ObjectId): LoadedCommit {
     const commit = this.#commits.get(id);
     if (!commit) throw new Error(`the commit ${id} was not loaded`);
     return commit;
   }
 
-  async loadCommits(ids: readonly ObjectId[]): Promise<Commit[]> {
+  /** Undefined until all of them have been read. */
+  parentsOf({ index, parents }: LoadedCommit): readonly LoadedCommit[] | undefined {
+    return this.#parents[index] ?? this.#link(index, parents);
+  }
+
+  async loadCommits(ids: readonly ObjectId[]): Promise<LoadedCommit[]> {
     const unread = [...new Set(ids.filter((id) => !this.#commits.has(id)))];
     if (unread.length > 0) {
-      for (const [index, data] of (await this.store.read("commit", unread)).entries()) {
-        const commit = parseCommit(unread[index], data);
-        this.#commits.set(commit.id, this.store.shallowCommits?.has(commit.id) ? { ...commit, parents: [] } : commit);
+      for (const [at, data] of (await this.store.read("commit", unread)).entries()) {
+        const { id, tree, parents, time, titles } = parseCommit(unread[at], data);
+        // Another preview may have read it in the meantime.
+        if (this.#commits.has(id)) continue;
+        const index = this.#parents.push(undefined) - 1;
+        const isCutOff = this.store.shallowCommits?.has(id);
+        this.#commits.set(id, { id, tree, parents: isCutOff ? [] : parents, time, titles, index });
       }
     }
     return ids.map((id) => this.commit(id));
+  }
+
+  #link(index: number, parents: readonly ObjectId[]): readonly LoadedCommit[] | undefined {
+    if (parents.every((id) => this.#commits.has(id))) this.#parents[index] = parents.map((id) => this.commit(id));
+    return this.#parents[index];
   }
 }

@@ -1,6 +1,7 @@
 import type { Audit } from "../audit/audit.js";
 import type { AuditRequest } from "../audit/audit-merge.js";
 import { PreviewError } from "../errors.js";
+import type { CommitSet } from "../history/commit-marks.js";
 import { findFork } from "../history/merge-bases.js";
 import type { Guesses } from "../merge/merge-trees.js";
 import { PARENTS, perParent } from "../merge/sides.js";
@@ -28,11 +29,11 @@ async function findNewBase(
   if (dropped.size === 0 || gained.size === 0) return undefined;
   const [, own] = (await findFork(repository, [base], [after])).own;
   let onto: ObjectId | undefined = after;
-  while (onto !== undefined && own.has(onto)) [onto] = repository.commit(onto).parents as ObjectId[];
+  while (onto !== undefined && own.has(repository.commit(onto))) [onto] = repository.commit(onto).parents as ObjectId[];
   if (onto === undefined || onto === after) return undefined;
-  if (!gained.has(onto)) {
+  if (!gained.has(repository.commit(onto))) {
     // The branch had that commit already. It was still a rebase if a merge of it has been flattened.
-    const hasMerge = (ids: Set<ObjectId>): boolean => [...ids].some((id) => repository.commit(id).parents.length > 1);
+    const hasMerge = ({ all }: CommitSet): boolean => all.some(({ parents }) => parents.length > 1);
     const { bases } = await findFork(repository, [base], [before]);
     if (!bases.includes(onto) || !hasMerge(dropped) || hasMerge(own)) return undefined;
   }

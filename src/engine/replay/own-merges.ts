@@ -45,7 +45,7 @@ export async function replayOwnMerges({ merge, boundsReached }: Audit, options: 
   const { workspace, fork } = merge;
   const { repository } = workspace;
   const own = fork.own[merge.head - 1];
-  const commits = [...own].map((id) => repository.commit(id)).filter(({ parents }) => parents.length === 2);
+  const commits = own.all.filter(({ parents }) => parents.length === 2);
   if (commits.length > MAX_OWN_MERGES)
     boundsReached.add(`Only the newest ${MAX_OWN_MERGES} of head's own merge commits were replayed.`);
 
@@ -54,7 +54,8 @@ export async function replayOwnMerges({ merge, boundsReached }: Audit, options: 
     .sort((a, b) => b.time - a.time)
     .slice(0, MAX_OWN_MERGES)
     .reverse()) {
-    const firstParent = !own.has(parents[0]) && own.has(parents[1]) ? "base" : "head";
+    const [first, second] = parents.map((parent) => own.has(repository.commit(parent)));
+    const firstParent = !first && second ? "base" : "head";
     const [base, head] = firstParent === "base" ? parents : parents.toReversed();
     // Whatever a person's git did about directories shows in head; what matters here is what it may have left behind.
     const request = {

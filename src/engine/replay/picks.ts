@@ -1,8 +1,9 @@
 import { groupBy, increment, isDefined } from "../collections.js";
+import type { CommitSet } from "../history/commit-marks.js";
 import type { Fork } from "../history/merge-bases.js";
 import type { Commit } from "../objects/commit.js";
 import { lookUpFiles } from "../objects/look-up.js";
-import type { Repository } from "../objects/repository.js";
+import type { LoadedCommit, Repository } from "../objects/repository.js";
 import type { ObjectId } from "../objects/store.js";
 import { isRegular } from "../objects/tree.js";
 import type { Workspace } from "../objects/workspace.js";
@@ -10,16 +11,16 @@ import { CommitDiff } from "./commit-diff.js";
 import { blobsOf, digestPatches } from "./patch.js";
 
 /** Parents before children, and of a merge, the first parent's commits before the second's. */
-function inRebaseOrder(repository: Repository, tip: ObjectId, own: ReadonlySet<ObjectId>): Commit[] {
+function inRebaseOrder(repository: Repository, tip: LoadedCommit, own: CommitSet): Commit[] {
   const children = new Map<ObjectId, number>();
-  for (const id of own) for (const parent of repository.commit(id).parents) increment(children, parent);
+  for (const { parents } of own.all) for (const parent of parents) increment(children, parent);
   const order: Commit[] = [];
   for (const ready = own.has(tip) ? [tip] : []; ready.length > 0; ) {
-    const commit = repository.commit(ready.pop() as ObjectId);
+    const commit = ready.pop() as LoadedCommit;
     order.push(commit);
-    for (const parent of commit.parents) {
-      children.set(parent, (children.get(parent) as number) - 1);
-      if (children.get(parent) === 0 && own.has(parent)) ready.push(parent);
+    for (const parent of repository.parentsOf(commit) as LoadedCommit[]) {
+      children.set(parent.id, (children.get(parent.id) as number) - 1);
+      if (children.get(parent.id) === 0 && own.has(parent)) ready.push(parent);
     }
   }
   return order.reverse();
@@ -63,9 +64,9 @@ export async function listPicks(workspace: Workspace, base: ObjectId, head: Obje
   const { repository } = workspace;
   const diffsOf = (commits: readonly Commit[]): CommitDiff[] =>
     commits.filter(({ parents }) => parents.length < 2).map((commit) => new CommitDiff(workspace, commit));
-  const picks = diffsOf(inRebaseOrder(repository, head, fork.own[1]));
+  const picks = diffsOf(inRebaseOrder(repository, repository.commit(head), fork.own[1]));
   if (picks.length === 0) return [];
-  const upstream = diffsOf([...fork.own[0]].map((id) => repository.commit(id)));
+  const upstream = diffsOf(fork.own[0].all);
   const alike = await readWithLookAlikes(workspace, picks, upstream);
 
   const outlines = new Set(alike.map(({ outline }) => outline));

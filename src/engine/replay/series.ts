@@ -1,6 +1,7 @@
 import { Audit } from "../audit/audit.js";
 import { type AuditRequest, auditGuesses } from "../audit/audit-merge.js";
 import { ensure } from "../collections.js";
+import { CommitSet } from "../history/commit-marks.js";
 import { findFork } from "../history/merge-bases.js";
 import { type Route, routeBetween, routeDown } from "../history/route.js";
 import { type CommitMerge, mergeCommits, mergeGivenTrees } from "../merge/merge-commits.js";
@@ -75,13 +76,13 @@ export class Series {
   merge({ first, last }: Stretch, onto: ObjectId, known?: Guesses): Promise<CommitMerge> {
     const { workspace, request } = this;
     const labels = { base: "HEAD", head: this.labels.get(last.id) as string };
-    const own = new Set(this.picksIn({ first, last }).map(({ id }) => id));
+    const own = new CommitSet(this.picksIn({ first, last }).map(({ id }) => workspace.repository.commit(id)));
     return mergeGivenTrees(
       workspace,
       { ...request, head: last.id, firstParent: "base", labels },
       {
         trees: [parentTree(workspace, first), onto, last.tree],
-        fork: { bases: [...first.parents], own: [new Set(), new Set()] },
+        fork: { bases: [...first.parents], own: [new CommitSet(), new CommitSet()] },
         routeTo: async (parent) =>
           parent === OURS ? this.#routeToBase(first) : routeDown(workspace.repository, first.parents, own, last.id),
         known,
