@@ -26,7 +26,7 @@ function isCalledBy(caller: Text, { target: { text }, bStart }: Run, source: Sou
   const words = headingsOf(text, bStart).flatMap((line) => [
     ...text.words.subarray(text.lineStarts[line], text.lineStarts[line + 1]),
   ]);
-  return words.some((word) => !source.counts.has(word) && caller.words.includes(word));
+  return words.some((word) => source.countOf(word) === 0 && caller.words.includes(word));
 }
 
 /** A copy is no move. Gives a clause if the source may still do the job, or a home of these edits be an archive of it. */

@@ -1,11 +1,10 @@
-import { increment, ranked } from "../collections.js";
 import { readChanges } from "../merge/changes.js";
 import type { TreeMerge } from "../merge/merge-trees.js";
 import type { FileEntry } from "../merge/path-node.js";
 import type { Parent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
 import { isRegular } from "../objects/tree.js";
-import { Holders } from "../words/holders.js";
+import { Holders, Tally } from "../words/holders.js";
 import { overlap, readWords, type Words, wordsOf } from "../words/words.js";
 import type { CarriedEdit } from "./carry.js";
 import { nearest } from "./runs/destinations.js";
@@ -70,18 +69,19 @@ export async function findOtherOrigins(
     return (texts.get(id) as Words).lines.filter((line) => !kept.has(line));
   });
   const holders = new Holders(
-    landings.flatMap(({ stretches }) => stretches),
     lost,
+    landings.flatMap(({ stretches }) => stretches),
   );
 
   const origins: (OtherOrigin | undefined)[] = [];
   for (const { source, stretches } of landings) {
     let found: OtherOrigin | undefined;
     for (const lines of stretches) {
-      const counts = new Map<number, number>();
-      for (const line of lines)
-        holders.forEach(line, (rival) => rivals[rival].path !== source.path && increment(counts, rival));
-      const [[rival, count] = [0, 0]] = ranked(counts);
+      const tally = new Tally(rivals.length);
+      holders.vote(tally, lines, () => 1);
+      const others = tally.texts.filter((at) => rivals[at].path !== source.path);
+      const [rival] = others.sort((a, b) => tally.scores[b] - tally.scores[a]);
+      const count = tally.scores[rival] ?? 0;
       if (count < 2 || count < MOST * lines.length || found?.isLikelier) continue;
       const ancestors = await readWords(walk.workspace, [source.id, rivals[rival].id]);
       const [own, theirs] = [source, rivals[rival]].map(({ id }) => overlap(lines, (ancestors.get(id) as Words).lines));

@@ -11,7 +11,13 @@ const FIRST_SLOTS = 512;
 
 /** Each line with its ending, as a byte string. */
 export function splitLines(data: Buffer): string[] {
-  return data.toString("latin1").match(/[^\n]*\n|[^\n]+/g) ?? [];
+  const text = data.toString("latin1");
+  const lines: string[] = [];
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    end = text.indexOf("\n", start) + 1 || text.length;
+    lines.push(text.slice(start, end));
+  }
+  return lines;
 }
 
 /**

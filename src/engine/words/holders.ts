@@ -1,50 +1,71 @@
-const NONE = -1;
+import { HashNumbers, UNNUMBERED } from "./hashes.js";
 
-/**
- * For each of some hashes, which of many sets have it. A large move has a million of these pairs, so they are
- * kept in flat arrays: a map of lists costs several times as much to fill and to collect.
- */
+const NONE = -1;
+/** A word or a line in more texts than this leads to none of them. */
+const COMMON = 64;
+const LEAST_ROOM = 2048;
+
+/** Adds up votes for texts, known by their positions. */
+export class Tally {
+  readonly scores: Float64Array;
+  /** In the order of their first votes. */
+  readonly texts: number[] = [];
+
+  constructor(size: number) {
+    this.scores = new Float64Array(size);
+  }
+
+  add(text: number, weight: number): void {
+    if (this.scores[text] === 0) this.texts.push(text);
+    this.scores[text] += weight;
+  }
+}
+
+/** Which of many texts have each word, or each line. A large move has a million of these pairs. */
 export class Holders {
-  /** Open addressing: a hash plus one, at the first free place from its own on. */
-  readonly #keys: Int32Array;
-  readonly #counts: Int32Array;
-  readonly #newest: Int32Array;
-  /** Pairs of a set's position and the link to the same hash's previous holder. */
+  readonly #numbers = new HashNumbers(LEAST_ROOM);
+  readonly #counts: number[] = [];
+  readonly #newest: number[] = [];
+  /** Pairs of a text's position and the link to the same hash's previous holder. */
   readonly #links: number[] = [];
 
-  /** Hashes are those of `Words`, and no set has one twice. */
-  constructor(wanted: readonly Int32Array[], sets: readonly Int32Array[]) {
-    const size = 2 ** Math.ceil(Math.log2(1.5 * wanted.reduce((sum, { length }) => sum + length, 1) + 1));
-    this.#keys = new Int32Array(size);
-    this.#counts = new Int32Array(size);
-    this.#newest = new Int32Array(size).fill(NONE);
-    for (const hashes of wanted) for (const hash of hashes) this.#keys[this.#slotOf(hash)] = hash + 1;
-    for (let set = 0; set < sets.length; set++) {
-      for (const hash of sets[set]) {
-        const slot = this.#slotOf(hash);
-        if (this.#keys[slot] === 0) continue;
-        this.#counts[slot]++;
-        this.#newest[slot] = this.#links.push(set, this.#newest[slot]) - 2;
-      }
+  /** Each text is a set of `Words`. Given `wanted`, only those hashes are counted. */
+  constructor(texts: readonly Int32Array[], wanted?: readonly Int32Array[]) {
+    for (const hashes of wanted ?? []) for (let at = 0; at < hashes.length; at++) this.#admit(hashes[at]);
+    for (let text = 0; text < texts.length; text++) this.#enter(text, texts[text], wanted === undefined);
+  }
+
+  /** Undefined for a hash that was not counted. */
+  count(hash: number): number | undefined {
+    const number = this.#numbers.of(hash);
+    return number === UNNUMBERED ? undefined : this.#counts[number];
+  }
+
+  /** Gives each holder of each of these hashes a vote, whose weight goes by how many holders there are. */
+  vote(tally: Tally, hashes: Int32Array, weigh: (holders: number) => number): void {
+    const links = this.#links;
+    for (let at = 0; at < hashes.length; at++) {
+      const number = this.#numbers.of(hashes[at]);
+      if (number === UNNUMBERED || this.#counts[number] > COMMON) continue;
+      const weight = weigh(this.#counts[number]);
+      for (let link = this.#newest[number]; link !== NONE; link = links[link + 1]) tally.add(links[link], weight);
     }
   }
 
-  /** Undefined for a hash that was not wanted. */
-  count(hash: number): number | undefined {
-    const slot = this.#slotOf(hash);
-    return this.#keys[slot] === 0 ? undefined : this.#counts[slot];
+  #admit(hash: number): number {
+    const number = this.#numbers.add(hash);
+    if (number === this.#counts.length) {
+      this.#counts.push(0);
+      this.#newest.push(NONE);
+    }
+    return number;
   }
 
-  /** Visits the positions of the sets that have a hash, the last first. */
-  forEach(hash: number, visit: (set: number) => void): void {
-    for (let link = this.#newest[this.#slotOf(hash)]; link !== NONE; link = this.#links[link + 1])
-      visit(this.#links[link]);
-  }
-
-  #slotOf(hash: number): number {
-    const mask = this.#keys.length - 1;
-    let slot = (hash ^ (hash >>> 15)) & mask;
-    while (this.#keys[slot] !== 0 && this.#keys[slot] !== hash + 1) slot = (slot + 1) & mask;
-    return slot;
+  #enter(text: number, hashes: Int32Array, countsAll: boolean): void {
+    for (let at = 0; at < hashes.length; at++) {
+      const number = countsAll ? this.#admit(hashes[at]) : this.#numbers.of(hashes[at]);
+      if (number !== UNNUMBERED && ++this.#counts[number] <= COMMON)
+        this.#newest[number] = this.#links.push(text, this.#newest[number]) - 2;
+    }
   }
 }

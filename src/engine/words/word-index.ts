@@ -3,11 +3,10 @@ import type { FileEntry } from "../merge/path-node.js";
 import type { ObjectId } from "../objects/store.js";
 import { isRegular } from "../objects/tree.js";
 import type { Workspace } from "../objects/workspace.js";
+import { Holders, Tally } from "./holders.js";
 import { extensionOf } from "./path-words.js";
 import { haveOtherIds, overlap, readWords, type Words } from "./words.js";
 
-/** A word in more texts than this does not help to find one of them. */
-const COMMON_WORD = 64;
 const SHORTLIST = 6;
 const REFERENCES_PER_FILE = 6;
 const MAX_REFERENCES = 24;
@@ -29,7 +28,8 @@ export function referencesFor(files: readonly FileEntry[]): ObjectId[] {
 
 /** Compares texts by their words, each weighed by how few of the indexed texts have it. */
 export class WordIndex {
-  readonly #holders = new Map<number, ObjectId[]>();
+  readonly #ids: ObjectId[];
+  readonly #holders: Holders;
   readonly #totals = new Map<ObjectId, number>();
   readonly #weights: Float64Array;
 
@@ -42,13 +42,8 @@ export class WordIndex {
   }
 
   constructor(readonly texts: ReadonlyMap<ObjectId, Words>) {
-    for (const [id, { words }] of texts) {
-      for (const word of words) {
-        const holders = this.#holders.get(word);
-        if (holders) holders.push(id);
-        else this.#holders.set(word, [id]);
-      }
-    }
+    this.#ids = [...texts.keys()];
+    this.#holders = new Holders([...texts.values()].map(({ words }) => words));
     // A word that only the two compared texts have counts in full, like one that only one of them has.
     const scale = texts.size + 1;
     this.#weights = Float64Array.from(
@@ -73,27 +68,25 @@ export class WordIndex {
 
   /** The few accepted texts that share most rare words with this one. */
   shortlist(id: ObjectId, accept: (other: ObjectId) => boolean): ObjectId[] {
-    const shared = new Map<ObjectId, number>();
-    for (const word of this.texts.get(id)?.words ?? []) {
-      const holders = this.#holders.get(word) as ObjectId[];
-      if (holders.length > COMMON_WORD) continue;
-      for (const other of holders) shared.set(other, (shared.get(other) ?? 0) + this.#weights[holders.length]);
-    }
-    return [...shared]
-      .filter(([other]) => accept(other))
-      .map(([other, weight]) => ({ other, rank: weight / (this.#total(id) + this.#total(other)) }))
-      .sort((a, b) => b.rank - a.rank)
+    const shared = new Tally(this.#ids.length);
+    const words = this.texts.get(id)?.words;
+    if (words) this.#holders.vote(shared, words, (holders) => this.#weights[holders]);
+    return shared.texts
+      .filter((text) => accept(this.#ids[text]))
+      .map((text) => ({ text, rank: shared.scores[text] / (this.#total(id) + this.#total(this.#ids[text])) }))
+      .sort((a, b) => b.rank - a.rank || a.text - b.text)
       .slice(0, SHORTLIST)
-      .map(({ other }) => other);
+      .map(({ text }) => this.#ids[text]);
   }
 
-  readonly #weigh = (word: number): number => this.#weights[this.#holders.get(word)?.length ?? 0];
+  readonly #weigh = (word: number): number => this.#weights[this.#holders.count(word) ?? 0];
 
   #total(id: ObjectId): number {
-    return ensure(
-      this.#totals,
-      id,
-      () => this.texts.get(id)?.words.reduce((sum, word) => sum + this.#weigh(word), 0) ?? 0,
-    );
+    return ensure(this.#totals, id, () => {
+      const words = this.texts.get(id)?.words ?? [];
+      let total = 0;
+      for (let at = 0; at < words.length; at++) total += this.#weigh(words[at]);
+      return total;
+    });
   }
 }

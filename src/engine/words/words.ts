@@ -2,6 +2,7 @@ import { RecentCache } from "../objects/recent-cache.js";
 import type { ObjectId } from "../objects/store.js";
 import type { Workspace } from "../objects/workspace.js";
 import { isBinary, LF } from "../text/lines.js";
+import { HASH_MASK, sortedSet } from "./hashes.js";
 import { stampOf } from "./stamp.js";
 
 /** A text as sets of hashes, sorted. Layout and punctuation leave no trace in the words, nor spacing in the lines. */
@@ -16,21 +17,15 @@ export interface Words {
 const READ_BYTES = 256 * 1024;
 const SEED = 0x811c9dc5 | 0;
 const PRIME = 0x01000193;
-/** Small integers are the fastest map keys. */
-const HASH_MASK = 0x3fffffff;
 const SPACE = 0x20;
 
 const IS_WORD_BYTE = Uint8Array.from({ length: 256 }, (_, byte) =>
   Number(byte >= 0x80 || /\w/.test(String.fromCharCode(byte))),
 );
 
-function distinct(hashes: readonly number[]): Int32Array {
-  const sorted = new Int32Array(hashes).sort();
-  let count = 0;
-  for (let at = 0; at < sorted.length; at++)
-    if (at === 0 || sorted[at] !== sorted[count - 1]) sorted[count++] = sorted[at];
-  return sorted.slice(0, count);
-}
+/** Where a scan gathers its hashes. A word takes at least two bytes, with what ends it. */
+const scannedWords = new Int32Array(READ_BYTES / 2 + 1);
+const scannedLines = new Int32Array(READ_BYTES / 2 + 1);
 
 const OPENING_COMMENT = /^[ \t]*(?:\/[*/]|#|<!--|<#|--|;|%|\(\*|"""|\.\. )/m;
 const LEGALESE = /licen[cs]e|copyright|warrant|redistribut/i;
@@ -62,33 +57,31 @@ export function wordsOf(data: Buffer, skippedLines?: ReadonlySet<number>): Words
 }
 
 function scan(data: Buffer, skippedLines?: ReadonlySet<number>): Words {
-  const words: number[] = [];
-  const lines: number[] = [];
   const end = Math.min(data.length, READ_BYTES);
-  let word = SEED;
-  let line = SEED;
-  let lineStart = 0;
-  for (let at = 0; at <= end; at++) {
-    const byte = at < end ? data[at] : LF;
-    if (byte > SPACE) line = Math.imul(line ^ byte, PRIME);
-    if (IS_WORD_BYTE[byte]) {
-      word = Math.imul(word ^ byte, PRIME);
-      continue;
+  let words = 0;
+  let lines = 0;
+  for (let at = 0; at < end; at++) {
+    const lineStart = words;
+    let line = SEED;
+    while (at < end && data[at] !== LF) {
+      let word = SEED;
+      for (; at < end && IS_WORD_BYTE[data[at]] === 1; at++) {
+        word = Math.imul(word ^ data[at], PRIME);
+        line = Math.imul(line ^ data[at], PRIME);
+      }
+      if (word !== SEED) scannedWords[words++] = word & HASH_MASK;
+      for (; at < end && IS_WORD_BYTE[data[at]] === 0 && data[at] !== LF; at++)
+        if (data[at] > SPACE) line = Math.imul(line ^ data[at], PRIME);
     }
-    if (word !== SEED) words.push(word & HASH_MASK);
-    word = SEED;
-    if (byte !== LF) continue;
-    if (skippedLines?.has(line & HASH_MASK)) words.length = lineStart;
-    else if (words.length > lineStart) lines.push(line & HASH_MASK);
-    lineStart = words.length;
-    line = SEED;
+    if (skippedLines?.has(line & HASH_MASK)) words = lineStart;
+    else if (words > lineStart) scannedLines[lines++] = line & HASH_MASK;
   }
-  return { words: distinct(words), lines: distinct(lines) };
+  return { words: sortedSet(scannedWords, words), lines: sortedSet(scannedLines, lines) };
 }
 
 /** A text's words in order, hashed as in `Words`, and for each line how many of them come before it. */
 export function wordSequence(data: Buffer): { words: Int32Array; lineStarts: Int32Array } {
-  const words = new Int32Array((data.length + 1) >>> 1);
+  const words = data.length <= READ_BYTES ? scannedWords : new Int32Array((data.length + 1) >>> 1);
   const lineStarts = [0];
   let count = 0;
   let word = SEED;
@@ -111,10 +104,10 @@ const newCache = (): RecentCache<ObjectId, Words> =>
   new RecentCache(2_000_000, ({ words, lines }) => words.length + lines.length + 64);
 
 export function readWords(workspace: Workspace, ids: Iterable<ObjectId>): Promise<Map<ObjectId, Words>> {
-  return workspace.evidence.derive(ids, workspace.repository.cache(newCache), (data) => ({
-    ...wordsOf(data),
-    stamp: stampOf(data),
-  }));
+  return workspace.evidence.derive(ids, workspace.repository.cache(newCache), (data) => {
+    const { words, lines } = wordsOf(data);
+    return { words, lines, stamp: stampOf(data) };
+  });
 }
 
 /** Whether two texts are forms with different ids, whatever else they share. */

@@ -1,4 +1,4 @@
-import { groupBy } from "../../collections.js";
+import { ensure, groupBy } from "../../collections.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import type { Workspace } from "../../objects/workspace.js";
 import { namesAreAlike } from "../../words/path-words.js";
@@ -74,7 +74,7 @@ export class ContentMatcher {
   #searchAmong(files: readonly FileEntry[]): (file: FileEntry) => ContentMatch[] {
     const byId = groupBy(files, ({ id }) => id);
     const byName = groupBy(files, ({ name }) => name);
-    return (wanted) => {
+    const search = (wanted: FileEntry): ContentMatch[] => {
       const shortlist = this.index.shortlist(wanted.id, (id) => byId.has(id));
       const near = shortlist.flatMap((id) => byId.get(id)?.slice(0, MAX_NAMESAKES) ?? []);
       return [...new Set([...near, ...(byName.get(wanted.name)?.slice(0, MAX_NAMESAKES) ?? [])])]
@@ -85,5 +85,7 @@ export class ContentMatcher {
         })
         .sort((a, b) => b.merit - a.merit);
     };
+    const found = new Map<FileEntry, ContentMatch[]>();
+    return (wanted) => ensure(found, wanted, () => search(wanted));
   }
 }

@@ -1,4 +1,4 @@
-import { ensure, groupBy } from "../../collections.js";
+import { ensure } from "../../collections.js";
 import { isCloser, MID_PARAGRAPH, type Text } from "../text.js";
 import { endInTarget, gainOf, type Match, type Source, type Target } from "./matches.js";
 
@@ -33,16 +33,32 @@ function edgeCost(text: Text, line: number, direction: 1 | -1): number {
   return cost;
 }
 
-function continued(source: Source, from: Step, match: Match, opening: number): number {
+/** Has a step go on from an earlier one, if that scores more than its best so far. */
+function continueFrom(source: Source, from: Step, step: Step, opening: number): void {
+  const { match } = step;
+  if (from.score + match.gain <= step.score) return;
   const skipped = match.start - from.match.end;
   const added = match.to - endInTarget(from.match);
   const shared = Math.max(0, -skipped, -added);
-  if (shared >= match.end - match.start || shared >= from.match.end - from.match.start || added > MAX_GAP_WORDS)
-    return Number.NEGATIVE_INFINITY;
+  if (shared >= match.end - match.start || shared >= from.match.end - from.match.start || added > MAX_GAP_WORDS) return;
   const gap = skipped === 0 && added === 0 ? 0 : GAP + GAP_WORD * (skipped + added + 2 * shared);
   // Where look-alike lines leave a choice, a whole block was added or removed, and not the halves of two.
   const cuts = skipped + added > 2 ? GAP_CUT * (from.closing + opening) : 0;
-  return from.score + match.gain - cuts - source.weightOf(match.start, match.start + shared) - gap;
+  const score = from.score + match.gain - cuts - source.weightOf(match.start, match.start + shared) - gap;
+  if (score <= step.score) return;
+  step.score = score;
+  step.from = from;
+  step.starts = false;
+}
+
+/** The matches of each line that has any, in the source's order. */
+function byLine(matches: readonly Match[]): Match[][] {
+  const lines: Match[][] = [];
+  for (const match of matches.toSorted((a, b) => a.start - b.start)) {
+    if (lines.length > 0 && lines[lines.length - 1][0].line === match.line) lines[lines.length - 1].push(match);
+    else lines.push([match]);
+  }
+  return lines;
 }
 
 /**
@@ -51,34 +67,33 @@ function continued(source: Source, from: Step, match: Match, opening: number): n
  */
 export function bestChains(source: Source, matches: readonly Match[]): Chain[] {
   const { text } = source;
-  const steps = new Map<Match, Step>();
-  const recent = new Map<Target, Step[]>();
+  const byTarget = new Map<Target, Step[]>();
   let closed: { score: number; step?: Step } = { score: 0 };
-  const inOrder = matches.toSorted((a, b) => a.start - b.start);
-  for (const [line, onLine] of groupBy(inOrder, (match) => match.line)) {
+  let above: Step[] = [];
+  for (const onLine of byLine(matches)) {
+    const { line } = onLine[0];
     const opening = edgeCost(text, line, -1);
-    const afresh = closed.score - NEW_CHAIN - opening;
     const closing = edgeCost(text, line, 1);
+    const afresh = closed.score - NEW_CHAIN - opening;
     const before = closed.step;
+    const steps: Step[] = [];
     for (const match of onLine) {
       const step: Step = { match, score: afresh + match.gain, from: before, starts: true, closing };
-      const consider = (from: Step | undefined): void => {
-        const score = from ? continued(source, from, match, opening) : Number.NEGATIVE_INFINITY;
-        if (score > step.score) [step.score, step.from, step.starts] = [score, from, false];
-      };
-      const earlier = ensure(recent, match.target, () => []);
-      consider(match.previous && steps.get(match.previous));
+      const unbroken = match.previous && above.find((each) => each.match === match.previous);
+      if (unbroken) continueFrom(source, unbroken, step, opening);
+      const earlier = ensure(byTarget, match.target, () => []);
       // Most lines just go on from the line above, with nothing to choose between.
       const goesOn =
         onLine.length === 1 && !step.starts && earlier.at(-1) === step.from && earlier.at(-2)?.match.line !== line - 1;
       for (let at = earlier.length - 1; !goesOn && at >= 0 && at >= earlier.length - LOOK_BACK; at--) {
         if (match.start - earlier[at].match.end > MAX_GAP_WORDS) break;
-        consider(earlier[at]);
+        continueFrom(source, earlier[at], step, opening);
       }
       earlier.push(step);
-      steps.set(match, step);
+      steps.push(step);
       if (step.score - closing > closed.score) closed = { score: step.score - closing, step };
     }
+    above = steps;
   }
   const chains: Chain[] = [];
   let chain: Chain = [];
@@ -93,9 +108,9 @@ export function bestChains(source: Source, matches: readonly Match[]): Chain[] {
 
 /** Drops an end that reaches into the next block with nothing but words that the source has elsewhere too. */
 export function trimmed(source: Source, chain: Chain): Chain {
-  const { text, counts } = source;
+  const { text } = source;
   const isCommon = ({ start, end }: Match): boolean =>
-    text.words.subarray(start, end).every((word) => (counts.get(word) as number) > 1);
+    text.words.subarray(start, end).every((word) => source.countOf(word) > 1);
   const trimEnd = (matches: Chain, direction: 1 | -1): Chain => {
     const edge = matches[matches.length - 1];
     if (edgeCost(text, edge.line, direction) < MID_PARAGRAPH) return matches;

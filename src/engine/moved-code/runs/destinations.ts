@@ -1,11 +1,12 @@
-import { increment, isDefined, ranked } from "../../collections.js";
+import { isDefined, ranked } from "../../collections.js";
 import type { Changes } from "../../merge/changes.js";
 import type { Pairing } from "../../merge/pairing.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { type Path, parentsOf } from "../../objects/path.js";
+import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
 import type { Workspace } from "../../objects/workspace.js";
-import { Holders } from "../../words/holders.js";
+import { Holders, Tally } from "../../words/holders.js";
 import { stemOf } from "../../words/path-words.js";
 import { referencesFor } from "../../words/word-index.js";
 import { readWords, type Words } from "../../words/words.js";
@@ -19,8 +20,6 @@ const MAX_MODIFIED = 1000;
 /** Of more changed files than this, a file that is gone is looked for in those that changed with it, and the nearest. */
 export const MANY_MODIFIED = 200;
 const NEAREST_MODIFIED = 80;
-/** A word or a line in more files than this leads to none of them. */
-const COMMON = 64;
 const MANY_HOLDERS = 200;
 const MANY_HOLDERS_OF_A_LINE = 4;
 const LINE_WEIGHT = 3;
@@ -52,10 +51,11 @@ export function nearest(files: readonly FileEntry[], sources: readonly FileEntry
 /** What the mover added or changed, indexed by the words and lines that are being looked for. */
 export class Destinations implements Rarity {
   #files: FileEntry[] = [];
-  #byWord = new Holders([], []);
-  #byLine = new Holders([], []);
-  /** How many unchanged files nearby have each word and each line. */
-  readonly #bystanders = { words: new Map<number, number>(), lines: new Map<number, number>() };
+  #byWord = new Holders([]);
+  #byLine = new Holders([]);
+  /** The same, of unchanged files nearby. */
+  #bystandersByWord = this.#byWord;
+  #bystandersByLine = this.#byLine;
   #size = 0;
 
   constructor(
@@ -101,29 +101,29 @@ export class Destinations implements Rarity {
     const texts = await readWords(workspace, [...files.map(({ id }) => id), ...references]);
 
     this.#files = files.filter(({ id }) => texts.get(id)?.stamp === undefined);
-    const contents = this.#files.map(({ id }) => texts.get(id) as Words);
-    this.#byWord = new Holders(
-      wanted.map(({ words }) => words),
-      contents.map(({ words }) => words),
-    );
-    this.#byLine = new Holders(
-      wanted.map(({ lines }) => lines),
-      contents.map(({ lines }) => lines),
-    );
-    for (const id of references) {
-      const text = texts.get(id) as Words;
-      for (const unit of ["words", "lines"] as const)
-        for (const hash of text[unit]) increment(this.#bystanders[unit], hash);
-    }
+    const holdersAmong = (ids: readonly ObjectId[]): Holders[] =>
+      (["words", "lines"] as const).map(
+        (unit) =>
+          new Holders(
+            ids.map((id) => (texts.get(id) as Words)[unit]),
+            wanted.map((sample) => sample[unit]),
+          ),
+      );
+    [this.#byWord, this.#byLine] = holdersAmong(this.#files.map(({ id }) => id));
+    [this.#bystandersByWord, this.#bystandersByLine] = holdersAmong(references);
     this.#size = files.length + references.length;
   }
 
   ofWord(word: number): number {
-    return this.#rarity(this.#byWord.count(word), this.#bystanders.words.get(word), Math.min(this.#size, MANY_HOLDERS));
+    return this.#rarity(
+      this.#byWord.count(word),
+      this.#bystandersByWord.count(word),
+      Math.min(this.#size, MANY_HOLDERS),
+    );
   }
 
   ofLine(line: number): number {
-    return this.#rarity(this.#byLine.count(line), this.#bystanders.lines.get(line), MANY_HOLDERS_OF_A_LINE);
+    return this.#rarity(this.#byLine.count(line), this.#bystandersByLine.count(line), MANY_HOLDERS_OF_A_LINE);
   }
 
   /** What only the file that it came from and the file that it went to have counts in full. */
@@ -136,22 +136,16 @@ export class Destinations implements Rarity {
 
   /** The few new files, and the few changed ones, that have most of these lines and of their rare words. */
   shortlist({ words, lines }: Words, accept: (file: FileEntry) => boolean): FileEntry[] {
-    const scores = new Map<number, number>();
-    const vote = (holders: Holders, hashes: Int32Array, weight: number): void => {
-      for (const hash of hashes) {
-        const count = holders.count(hash) ?? 0;
-        if (count <= COMMON)
-          holders.forEach(hash, (file) => scores.set(file, (scores.get(file) ?? 0) + weight / Math.sqrt(count)));
-      }
-    };
-    vote(this.#byWord, words, 1);
-    vote(this.#byLine, lines, LINE_WEIGHT);
-    const best = ranked(scores)
-      .map(([file, score]) => [this.#files[file], score] as const)
-      .filter(([file]) => accept(file));
-    const contenders = best
-      .filter(([, score]) => score >= Math.max(FAINT, CONTENDER * best[0][1]))
-      .map(([file]) => file);
+    const tally = new Tally(this.#files.length);
+    this.#byWord.vote(tally, words, (holders) => 1 / Math.sqrt(holders));
+    this.#byLine.vote(tally, lines, (holders) => LINE_WEIGHT / Math.sqrt(holders));
+    const { scores } = tally;
+    const accepted = tally.texts.filter((at) => scores[at] >= FAINT && accept(this.#files[at]));
+    const best = accepted.reduce((highest, at) => Math.max(highest, scores[at]), 0);
+    const contenders = accepted
+      .filter((at) => scores[at] >= CONTENDER * best)
+      .sort((a, b) => scores[b] - scores[a])
+      .map((at) => this.#files[at]);
     const isNew = (file: FileEntry): boolean => this.#before(file) === undefined;
     return [
       ...contenders.filter(isNew).slice(0, SHORTLIST),

@@ -24,7 +24,8 @@ const WORD_OF_RARE_LINE = 0.5;
 const LONG_LINE = 6;
 
 /** How many rare words the mover brought to a chain's target. */
-function evidenceOf({ text, counts }: Source, chain: Chain, rarity: Rarity): number {
+function evidenceOf(source: Source, chain: Chain, rarity: Rarity): number {
+  const { text } = source;
   const byLine = groupBy(
     chain.filter(({ line, fresh }) => fresh && text.isTelling(line)),
     ({ line }) => line,
@@ -43,7 +44,7 @@ function evidenceOf({ text, counts }: Source, chain: Chain, rarity: Rarity): num
       return 0;
     const ofWords = words
       .filter(isNew)
-      .reduce((sum, word) => sum + rarity.ofWord(word) * ((counts.get(word) as number) <= 3 ? 1 : 0.5), 0);
+      .reduce((sum, word) => sum + rarity.ofWord(word) * (source.countOf(word) <= 3 ? 1 : 0.5), 0);
     const asALine = WORD_OF_RARE_LINE * Math.min(words.length, LONG_LINE);
     const [hash] = isWhole && words.length >= 3 && ofWords < asALine ? wordsOf(text.bytesOf(line, line + 1)).lines : [];
     const ofLine = hash !== undefined && isNew(~hash) ? rarity.ofLine(hash) * asALine : 0;

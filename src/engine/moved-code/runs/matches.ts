@@ -1,7 +1,8 @@
-import { ensure, increment } from "../../collections.js";
 import type { Path } from "../../objects/path.js";
 import type { Region } from "../../text/lines.js";
+import { HashNumbers, UNNUMBERED } from "../../words/hashes.js";
 import type { Text } from "../text.js";
+import { NO_PLACE, PHRASE_WORDS, Phrases } from "./phrases.js";
 
 /** A file of the mover's in which lines of the source may have ended up. */
 export interface Target {
@@ -28,11 +29,8 @@ export interface Match {
   previous: Match | undefined;
 }
 
-const SEED_WORDS = 3;
 /** A phrase that occurs more often than this starts no match, though a match may run through it. */
 const MAX_REPEATS = 12;
-const FILTER_MASK = 0xfff;
-const MARGIN_WORDS = 12;
 const MAX_PASSED_OVER = 2000;
 /** For each word of the source: keeps repetitive text from making the search quadratic. */
 const MATCHED_WORDS_PER_WORD = 48;
@@ -40,28 +38,16 @@ const MATCHED_WORDS_PER_WORD = 48;
 const OWN_BONUS = 1.05;
 const STALE = 0.3;
 
-const phraseAt = (words: Int32Array, at: number): number =>
-  (Math.imul(Math.imul(words[at], 0x01000193) ^ words[at + 1], 0x01000193) ^ words[at + 2]) & 0x3fffffff;
-
-/** Where phrases start in and around some ranges of lines, which are in order. With none given, anywhere. */
-function stretchesOf({ words, lineStarts }: Text, ranges?: readonly (readonly number[])[]): [number, number][] {
-  const last = words.length - SEED_WORDS + 1;
-  let reached = 0;
-  return (ranges ?? [[0, lineStarts.length - 1]]).map(([start, end]) => {
-    const from = Math.max(reached, lineStarts[start] - MARGIN_WORDS);
-    reached = Math.max(from, Math.min(last, lineStarts[end] + MARGIN_WORDS));
-    return [from, reached];
-  });
-}
+/** Look-alike functions differ in a word or two, so a word that occurs once must outweigh keeping their order. */
+const weightOfWord = (count: number): number => (count === 1 ? 3 : count <= 3 ? 1.2 : 0.6);
 
 /** The ancestor's file, indexed so that its phrases can be found in others. */
 export class Source {
-  readonly counts = new Map<number, number>();
   /** Set once a search has run out of its budget. */
   isTooRepetitive = false;
-  readonly #phrases = new Map<number, number[]>();
-  /** Turns away most phrases of other files before the slower look-up. */
-  readonly #mayHave = new Uint8Array(FILTER_MASK + 1);
+  readonly #words: HashNumbers;
+  readonly #counts: Int32Array;
+  readonly #phrases: Phrases;
   /** Running sums of the words' weights. */
   readonly #weights: Float64Array;
 
@@ -71,25 +57,22 @@ export class Source {
     readonly hunks?: readonly Region[],
   ) {
     const { words } = text;
-    for (const word of words) increment(this.counts, word);
-    for (const [start, end] of stretchesOf(
+    this.#phrases = new Phrases(
       text,
       hunks?.map(({ aStart, aEnd }) => [aStart, aEnd]),
-    )) {
-      for (let at = start; at < end; at++) {
-        const phrase = phraseAt(words, at);
-        this.#mayHave[phrase & FILTER_MASK] = 1;
-        const places = this.#phrases.get(phrase);
-        if (places) places.push(at);
-        else this.#phrases.set(phrase, [at]);
-      }
-    }
+    );
+    this.#words = new HashNumbers(words.length >>> 2);
+    this.#counts = new Int32Array(words.length);
+    for (let at = 0; at < words.length; at++) this.#counts[this.#words.add(words[at])]++;
     this.#weights = new Float64Array(words.length + 1);
-    // Look-alike functions differ in a word or two, so a word that occurs once must outweigh keeping their order.
-    for (let at = 0; at < words.length; at++) {
-      const count = this.counts.get(words[at]) as number;
-      this.#weights[at + 1] = this.#weights[at] + (count === 1 ? 3 : count <= 3 ? 1.2 : 0.6);
-    }
+    for (let at = 0; at < words.length; at++)
+      this.#weights[at + 1] = this.#weights[at] + weightOfWord(this.countOf(words[at]));
+  }
+
+  /** How often the source has a word. */
+  countOf(word: number): number {
+    const number = this.#words.of(word);
+    return number === UNNUMBERED ? 0 : this.#counts[number];
   }
 
   weightOf(start: number, end: number): number {
@@ -101,66 +84,59 @@ export class Source {
     const { words } = this.text;
     const theirs = target.text.words;
     const hunks = target.own ? this.hunks : undefined;
-    const places = this.#placesIn(target.text, hunks);
-    if (places.size === 0 && !hunks) return [];
-    const earlier = target.before && this.#placesIn(target.before);
-    const fresh = new Uint8Array(theirs.length);
-    const seeds: number[] = [];
-    let passedOver = 0;
-    for (const [phrase, found] of places) {
-      if (found.length <= (earlier?.get(phrase)?.length ?? 0)) continue;
-      const usable = found.length <= MAX_REPEATS && (this.#phrases.get(phrase) as number[]).length <= MAX_REPEATS;
-      for (const to of found) {
-        fresh.fill(1, to, to + SEED_WORDS);
-        if (usable) seeds.push(to);
-        else passedOver++;
-      }
-    }
-
-    if (passedOver > MAX_PASSED_OVER && passedOver > MAX_REPEATS * seeds.length) this.isTooRepetitive = true;
-
+    const { seeds, fresh } = this.#seedsIn(target, hunks);
     const matches: Match[] = [];
-    const reached = new Map<number, number>();
+    if (seeds.length === 0 && !hunks) return matches;
+    /** For each shift, the word after the last that it matched. */
+    const reached = new Int32Array(words.length + theirs.length + 1);
     let budget = MATCHED_WORDS_PER_WORD * words.length;
-    // What git keeps between its hunks is a match too, however common its phrases.
-    const kept = hunks
-      ? [{ aEnd: 0, bEnd: 0 }, ...hunks].map(({ aEnd, bEnd }) => [
-          this.text.lineStarts[aEnd],
-          target.text.lineStarts[bEnd],
-        ])
-      : [];
-    const found = seeds.flatMap((to) => (this.#phrases.get(phraseAt(theirs, to)) as number[]).map((at) => [at, to]));
-    for (const [at, to] of [...kept, ...found].sort((a, b) => a[1] - b[1])) {
+    const extend = (at: number, to: number): void => {
       const shift = to - at;
-      if (at < (reached.get(shift) ?? 0)) continue;
+      if (budget < 0 || at < reached[shift + words.length]) return;
       let start = at;
       let end = at;
-      while (start > 0 && words[start - 1] === theirs[start - 1 + shift]) start--;
-      while (end < words.length && words[end] === theirs[end + shift]) end++;
-      reached.set(shift, end + 1);
+      while (start > 0 && start + shift > 0 && words[start - 1] === theirs[start - 1 + shift]) start--;
+      while (end < words.length && end + shift < theirs.length && words[end] === theirs[end + shift]) end++;
+      reached[shift + words.length] = end + 1;
       budget -= end - start;
-      if (budget < 0) {
-        this.isTooRepetitive = true;
-        return [];
-      }
-      if (end - start >= SEED_WORDS) this.#cut(target, start, end, shift, fresh, matches);
+      if (end - start >= PHRASE_WORDS) this.#cut(target, start, end, shift, fresh, matches);
+    };
+    // What git keeps between its hunks is a match too, however common its phrases.
+    const kept = hunks ? [{ aEnd: 0, bEnd: 0 }, ...hunks] : [];
+    let next = 0;
+    const extendKeptUpTo = (to: number): void => {
+      for (; next < kept.length && target.text.lineStarts[kept[next].bEnd] <= to; next++)
+        extend(this.text.lineStarts[kept[next].aEnd], target.text.lineStarts[kept[next].bEnd]);
+    };
+    for (const to of seeds) {
+      extendKeptUpTo(to);
+      for (let at = this.#phrases.firstPlace(theirs, to); at !== NO_PLACE; at = this.#phrases.placeAfter(at))
+        extend(at, to);
     }
-    return matches;
+    extendKeptUpTo(theirs.length);
+    this.isTooRepetitive ||= budget < 0;
+    return budget < 0 ? [] : matches;
   }
 
-  #placesIn(text: Text, hunks?: readonly Region[]): Map<number, number[]> {
-    const { words } = text;
-    const places = new Map<number, number[]>();
-    for (const [start, end] of stretchesOf(
+  /** The words of a target that are in phrases which the mover brought there, and where a match may start from those. */
+  #seedsIn({ text, before }: Target, hunks?: readonly Region[]): { seeds: number[]; fresh: Uint8Array } {
+    const { places, phrases, counts } = this.#phrases.findIn(
       text,
       hunks?.map(({ bStart, bEnd }) => [bStart, bEnd]),
-    )) {
-      for (let at = start; at < end; at++) {
-        const phrase = phraseAt(words, at);
-        if (this.#mayHave[phrase & FILTER_MASK] && this.#phrases.has(phrase)) ensure(places, phrase, () => []).push(at);
-      }
+    );
+    const earlier = before && places.length > 0 ? this.#phrases.findIn(before).counts : undefined;
+    const fresh = new Uint8Array(text.words.length);
+    const seeds: number[] = [];
+    let passedOver = 0;
+    for (let at = 0; at < places.length; at++) {
+      const phrase = phrases[at];
+      if (earlier && counts[phrase] <= earlier[phrase]) continue;
+      for (let word = 0; word < PHRASE_WORDS; word++) fresh[places[at] + word] = 1;
+      if (Math.max(counts[phrase], this.#phrases.counts[phrase]) <= MAX_REPEATS) seeds.push(places[at]);
+      else passedOver++;
     }
-    return places;
+    if (passedOver > MAX_PASSED_OVER && passedOver > MAX_REPEATS * seeds.length) this.isTooRepetitive = true;
+    return { seeds, fresh };
   }
 
   #cut(target: Target, first: number, last: number, shift: number, freshWords: Uint8Array, matches: Match[]): void {
