@@ -2,9 +2,10 @@ import { conflictsAt } from "../merge/resolve.js";
 import { ANCESTOR, OURS, opposite, PARENTS, THEIRS } from "../merge/sides.js";
 import { visitNodes } from "../merge/tree-walk.js";
 import { isRegular, MODE, sameVersion, type Version } from "../objects/tree.js";
+import type { Workspace } from "../objects/workspace.js";
 import { LF, type Region } from "../text/lines.js";
 import { forwardsTo, frozenCopy, stillDefined, wasStartedAfresh } from "../words/frozen-copy.js";
-import { plainLikeness, wordsOf } from "../words/words.js";
+import { plainLikeness, readWords, type Words } from "../words/words.js";
 import type { Audit } from "./audit.js";
 import { aboutSource, type Draft, keepChoice, moveChoice } from "./draft.js";
 import { EDITED, type Relocated, relocationOf, type Suspect } from "./evidence/relocation.js";
@@ -113,24 +114,31 @@ function changesLittle(before: Buffer, hunks: readonly Region[]): boolean {
   return lines === 0;
 }
 
+async function likenessOf(workspace: Workspace, { source, current }: Suspect): Promise<number> {
+  const texts = await readWords(workspace, [source.id, current.id]);
+  return plainLikeness(texts.get(source.id) as Words, texts.get(current.id) as Words);
+}
+
 /** Missed renames whose old path is still there: swapped with another file, used again, or left as a shim or a symlink. */
 export async function findReusedPaths(audit: Audit): Promise<Draft[]> {
-  const likenesses = new Map<Suspect, number>();
+  const { workspace, merger } = audit.merge;
+  const changed = new Map<Suspect, "slightly" | "much">();
   // The merge has just read these blobs.
-  await audit.merge.workspace.evidence.forItems(
+  await workspace.evidence.forItems(
     findSuspects(audit),
     ({ source, current }) => [source.id, current.id],
     (suspect, [before, after]) => {
       const kept = bytesKeptAtEnds(before, after);
       if (kept === before.length) return;
-      const hunks = audit.merge.merger.hunksOf(suspect.source.id, suspect.current.id);
+      const hunks = merger.hunksOf(suspect.source.id, suspect.current.id);
       const local =
         kept >= EDITED * Math.max(before.length, after.length) || (hunks !== undefined && changesLittle(before, hunks));
-      likenesses.set(suspect, local ? 1 : plainLikeness(wordsOf(before), wordsOf(after)));
+      changed.set(suspect, local ? "slightly" : "much");
     },
   );
   const drafts: Draft[] = [];
-  for (const [suspect, likeness] of likenesses) {
+  for (const [suspect, extent] of changed) {
+    const likeness = extent === "slightly" ? 1 : await likenessOf(workspace, suspect);
     const relocated = await relocationOf(audit, suspect, likeness);
     if (relocated) drafts.push(reusedDraft(audit, suspect, relocated, await reasonToStay(audit, suspect, relocated)));
   }

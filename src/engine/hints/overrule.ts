@@ -104,8 +104,14 @@ function withoutRevised(
 }
 
 /** Equal for two plans that differ only in order. */
-function signatureOf({ renames, relocations, impasses }: MergePlan, revisions: readonly Revision[]): string {
+function signatureOf(
+  { renames, relocations, impasses }: MergePlan,
+  revisions: readonly Revision[],
+  decisions: Decisions,
+): string {
   const steps = [
+    ...decisions.all.flatMap(({ following }) => (following ? `f${following.mover}${following.source}` : [])),
+    ...decisions.copies.map(({ parent, path, to }) => `c${parent}${path}\0${to}`),
     ...revisions.map(({ path, tree, version }) => `v${tree}${path}\0${version?.id}`),
     ...PARENTS.flatMap((parent) =>
       renames[parent].map(({ source, destination }) => `r${parent}${source.path}\0${destination.path}`),
@@ -137,15 +143,15 @@ export async function mergeAsDecided(merge: TreeMerge, decisions: Decisions): Pr
   const impasses = plan.impasses.filter(({ parent, added }) => !added.every((path) => isPlaced(parent, path)));
   const revisions = await impliedRevisions(merge, decisions);
   const corrected = { renames: withoutRevised(renames, revisions, relocations), relocations, impasses };
-  const relocated = perParent((parent) => relocatedBy(parent, relocations));
-  const rewrites = (await rewritesFor(merge, decisions, corrected.renames)).map((file) => ({
-    ...file,
-    path: relocated[file.tree].get(file.path) ?? file.path,
-  }));
-  const all = [...rewrites, ...revisions];
-  return ensure(merge.alternatives, signatureOf(corrected, all), async () =>
-    withDisputes(merge, corrected, rewrites, await resolveMerge(merge.walk, corrected, merge.merger, all)),
-  );
+  return ensure(merge.alternatives, signatureOf(corrected, revisions, decisions), async () => {
+    const relocated = perParent((parent) => relocatedBy(parent, relocations));
+    const rewrites = (await rewritesFor(merge, decisions, corrected.renames)).map((file) => ({
+      ...file,
+      path: relocated[file.tree].get(file.path) ?? file.path,
+    }));
+    const result = await resolveMerge(merge.walk, corrected, merge.merger, [...rewrites, ...revisions]);
+    return withDisputes(merge, corrected, rewrites, result);
+  });
 }
 
 /** The copies that leave their file otherwise than git does. */

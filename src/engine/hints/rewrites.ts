@@ -18,7 +18,7 @@ import type { Following } from "../moved-code/follow.js";
 import type { Splice } from "../moved-code/merging/run-merger.js";
 import { type Delivery, type Rewritten, rewriteFiles } from "../moved-code/rewrite.js";
 import { isText, versionOf } from "../moved-code/runs/trace.js";
-import type { Path } from "../objects/path.js";
+import { comparePaths, type Path } from "../objects/path.js";
 import { isRegular, type Version } from "../objects/tree.js";
 import type { Decisions } from "./decisions.js";
 
@@ -149,5 +149,7 @@ export async function rewritesFor(
       );
     return version && !goesThere ? [{ tree: opposite(parent), path: to, version, disputes: [] }] : [];
   });
+  // Edits from two files may meet in one place, and the order of the hints must not decide which comes first.
+  for (const parent of PARENTS) deliveries[parent].sort((a, b) => comparePaths(a.from, b.from));
   return [...unmergeable, ...newFiles, ...(await rewriteFiles(merge, deliveries))];
 }

@@ -18,11 +18,15 @@ export class SpanIndex {
   readonly #holderBytes: Int32Array;
   /** All zero between calls. */
   readonly #shared: Int32Array;
+  readonly #smallest: number;
+  readonly #largest: number;
 
   constructor(
     readonly sources: readonly Spans[],
     readonly scorer: SpanScorer,
   ) {
+    this.#smallest = sources.reduce((least, { size }) => Math.min(least, size), Number.POSITIVE_INFINITY);
+    this.#largest = sources.reduce((most, { size }) => Math.max(most, size), 0);
     const starts = this.#starts;
     for (const { counts } of sources) for (let at = 0; at < counts.length; at += 2) starts[counts[at] + 2]++;
     for (let hash = 2; hash < starts.length; hash++) starts[hash] += starts[hash - 1];
@@ -40,6 +44,7 @@ export class SpanIndex {
 
   /** Exactly the sources that reach the rename threshold, in no set order. */
   matches(file: Spans): SourceScore[] {
+    if (2 * file.size < this.#smallest || file.size > 2 * this.#largest) return [];
     // Skipping under half of the file loses nothing: a match must then share one of the other spans too.
     const { met, skipped } = this.#accumulate(file, Math.ceil(file.size / 2) - 1);
     const matches: SourceScore[] = [];
@@ -67,7 +72,7 @@ export class SpanIndex {
     const met: number[] = [];
     let skipped = 0;
     // Where most of a file is common text, nearly every source would need scoring afresh: follow every span instead.
-    const allowance = this.#commonBytes(counts) <= maySkip ? maySkip : 0;
+    const allowance = this.sources.length > COMMON_SPAN && this.#commonBytes(counts) <= maySkip ? maySkip : 0;
     for (let at = 0; at < counts.length; at += 2) {
       const bytes = counts[at + 1];
       const start = this.#starts[counts[at]];

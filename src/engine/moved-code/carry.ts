@@ -93,11 +93,13 @@ export class Carrier {
           sum + bracketBalance(lines) - bracketBalance(ancestor.lines.slice(aStart, aEnd)),
         0,
       );
-    const isBalanced = bracketBalance(this.#edited.lines) === bracketBalance(ancestor.lines);
-    const unplaced = carried.left.map(({ edit }) => ({
-      ...edit,
-      lines: this.#edited.lines.slice(edit.bStart, edit.bEnd),
-    }));
+    const changeOf = ({ aStart, aEnd, bStart, bEnd }: Region): Change => ({
+      aStart,
+      aEnd,
+      lines: this.#edited.lines.slice(bStart, bEnd),
+    });
+    const isBalanced = balanceOf(this.editor.hunks.map(changeOf)) === 0;
+    const unplaced = carried.left.map(({ edit }) => changeOf(edit));
     const byTarget = groupBy(homed, ({ run }) => run.target);
     for (const [run, changes] of groupBy(homed, (piece) => piece.run)) {
       // A block that the editor opened here and closed in lines that went elsewhere would be torn in two.

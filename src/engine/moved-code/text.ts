@@ -2,6 +2,8 @@ import { splitLines } from "../text/lines.js";
 import { licenceHeaderLength, wordSequence } from "../words/words.js";
 
 export const TAB_WIDTH = 4;
+const SPACE = 0x20;
+const TAB = 0x09;
 
 /** What it costs to have a run begin or end inside a statement, or between two that belong together. */
 const TORN = 6;
@@ -23,19 +25,27 @@ export const isImport = (line: string): boolean => IMPORT.test(line);
 
 export function widthOf(line: string): number {
   let width = 0;
-  for (let at = 0; line[at] === " " || line[at] === "\t"; at++) width += line[at] === " " ? 1 : TAB_WIDTH;
+  for (let at = 0; at < line.length; at++) {
+    const code = line.charCodeAt(at);
+    if (code !== SPACE && code !== TAB) break;
+    width += code === SPACE ? 1 : TAB_WIDTH;
+  }
   return width;
 }
 
+/** What a line that has text shows of the blocks around it. */
+interface Shape {
+  width: number;
+  closes: boolean;
+}
+
 /** How ill a cut fits between two lines that have text, in any language: blank lines and indentation show the blocks. */
-export function cutCost(above: string | undefined, below: string | undefined, blankBetween: boolean): number {
-  if (above === undefined || below === undefined) return 0;
-  const [outer, inner] = [widthOf(above), widthOf(below)];
-  const depth = Math.min(inner / 8, 1.5);
-  if (isCloser(below)) return isCloser(above) && inner < outer ? 2 + depth : TORN;
-  if (blankBetween) return inner > outer ? 1 + depth : depth;
-  if (inner > outer) return TORN;
-  return inner < outer || isCloser(above) ? 1 + depth : MID_PARAGRAPH;
+function cutCost(above: Shape, below: Shape, blankBetween: boolean): number {
+  const depth = Math.min(below.width / 8, 1.5);
+  if (below.closes) return above.closes && below.width < above.width ? 2 + depth : TORN;
+  if (blankBetween) return below.width > above.width ? 1 + depth : depth;
+  if (below.width > above.width) return TORN;
+  return below.width < above.width || above.closes ? 1 + depth : MID_PARAGRAPH;
 }
 
 /** One version of a file, as lines and as words. Each view is made when it is first needed. */
@@ -48,6 +58,7 @@ export class Text {
   #lastFilled: Int32Array | undefined;
   #licenceLines: number | undefined;
   #telling: Uint8Array | undefined;
+  #tellingWords: number | undefined;
 
   constructor(readonly data: Buffer) {}
 
@@ -79,8 +90,9 @@ export class Text {
   lineOf(word: number): number {
     if (!this.#lineOf) {
       this.#lineOf = new Int32Array(this.words.length);
-      for (let line = 0; line < this.lines.length; line++)
-        this.#lineOf.fill(line, this.lineStarts[line], this.lineStarts[line + 1]);
+      const { lineStarts } = this;
+      for (let line = 0, at = 0; at < this.#lineOf.length; line++)
+        while (at < lineStarts[line + 1]) this.#lineOf[at++] = line;
     }
     return this.#lineOf[word];
   }
@@ -89,7 +101,8 @@ export class Text {
   filledFrom(line: number): number {
     if (!this.#nextFilled) {
       const next = new Int32Array(this.lines.length + 1).fill(this.lines.length);
-      for (let at = this.lines.length - 1; at >= 0; at--) next[at] = isBlank(this.lines[at]) ? next[at + 1] : at;
+      for (let at = this.lines.length - 1; at >= 0; at--)
+        next[at] = this.wordsIn(at) === 0 && isBlank(this.lines[at]) ? next[at + 1] : at;
       this.#nextFilled = next;
     }
     return this.#nextFilled[line];
@@ -107,13 +120,21 @@ export class Text {
 
   /** The cost of a cut just above a line. */
   cutCost(line: number): number {
-    this.#cuts ??= new Float32Array(this.lines.length + 1).fill(-1);
-    if (this.#cuts[line] < 0) {
-      const above = this.filledAbove(line);
-      const below = this.filledFrom(line);
-      this.#cuts[line] = cutCost(this.lines[above], this.lines[below], below - above > 1);
-    }
+    this.#cuts ??= this.#findCuts();
     return this.#cuts[line] ?? 0;
+  }
+
+  #findCuts(): Float32Array {
+    const { lines } = this;
+    const cuts = new Float32Array(lines.length + 1);
+    let above: Shape | undefined;
+    for (let last = -1, line = this.filledFrom(0); line < lines.length; last = line, line = this.filledFrom(line + 1)) {
+      const below = { width: widthOf(lines[line]), closes: isCloser(lines[line]) };
+      const cost = above ? cutCost(above, below, line - last > 1) : 0;
+      for (let cut = last + 1; cut <= line; cut++) cuts[cut] = cost;
+      above = below;
+    }
+    return cuts;
   }
 
   get licenceLines(): number {
@@ -123,15 +144,19 @@ export class Text {
 
   /** Whether a line has words of its own. Licences and imports are copied to every file, so they show no move. */
   isTelling(line: number): boolean {
-    this.#telling ??= Uint8Array.from(this.lines, (text, at) =>
-      Number(at >= this.licenceLines && this.wordsIn(at) > 0 && !isImport(text)),
-    );
+    if (!this.#telling) {
+      const { lines } = this;
+      this.#telling = new Uint8Array(lines.length);
+      for (let at = this.licenceLines; at < lines.length; at++)
+        if (this.wordsIn(at) > 0 && !isImport(lines[at])) this.#telling[at] = 1;
+    }
     return this.#telling[line] === 1;
   }
 
   /** The words of those lines, and at least 1. */
   get tellingWords(): number {
-    return this.lines.reduce((sum, _, line) => sum + (this.isTelling(line) ? this.wordsIn(line) : 0), 0) || 1;
+    this.#tellingWords ??= this.lines.reduce((sum, _, at) => sum + (this.isTelling(at) ? this.wordsIn(at) : 0), 0) || 1;
+    return this.#tellingWords;
   }
 
   /** The line that opens the block which this one is in, or -1. */

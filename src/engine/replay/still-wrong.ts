@@ -7,7 +7,7 @@ import { lookUpFiles } from "../objects/look-up.js";
 import { nameOf, type Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { isRegular, sameVersion, type Version } from "../objects/tree.js";
-import { LineTable } from "../text/lines.js";
+import { LineTable } from "../text/line-table.js";
 
 /** Whether most of what turned `before` into `landed` can still be seen in `now`. */
 function editSurvives(contents: readonly Buffer[]): boolean {

@@ -1,7 +1,8 @@
 import { ensure } from "../collections.js";
 import { CURRENT_RULES, type GitRules } from "../git-rules.js";
 import { markByHistogram } from "./histogram.js";
-import { LineTable, type MarkedLines, type Region } from "./lines.js";
+import { LineTable } from "./line-table.js";
+import type { MarkedLines, Region } from "./lines.js";
 import { slideChanges } from "./slide.js";
 
 function unmarked(lines: Int32Array): MarkedLines {

@@ -1,6 +1,7 @@
 import type { GitRules } from "../git-rules.js";
 import { diffLines } from "./diff.js";
-import { LF, LineTable, type Region } from "./lines.js";
+import { LineTable } from "./line-table.js";
+import { LF, type Region } from "./lines.js";
 
 /** The labels are byte strings. */
 export interface Markers {

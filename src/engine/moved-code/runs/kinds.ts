@@ -12,8 +12,13 @@ const KIND_OF = new Map(KINDS.flatMap((kind) => kind.split(" ").map((extension) 
 
 /** A name such as "config.h.in" has two, and one with no extension is of the kind "". */
 export function kindsOf(name: string): string[] {
-  const extensions = name.split(".").slice(1);
-  return extensions.length > 0 ? extensions.map((extension) => KIND_OF.get(extension) ?? extension) : [""];
+  const kinds: string[] = [];
+  for (let dot = name.indexOf("."), next = 0; dot >= 0; dot = next) {
+    next = name.indexOf(".", dot + 1);
+    const extension = name.slice(dot + 1, next < 0 ? name.length : next);
+    kinds.push(KIND_OF.get(extension) ?? extension);
+  }
+  return kinds.length > 0 ? kinds : [""];
 }
 
 /** Whether a file may be written in the source's language. */
