@@ -16,10 +16,15 @@ export async function fetchingInBatches(store: ObjectStore, directory: string): 
   const lacksTrees = /tree|sparse|object/.test(filters.stdout.toString().replace(/^\S+/gm, ""));
   const asked = new Map<ObjectId, Promise<unknown>>();
 
-  async function prefetch(type: ObjectType, ids: readonly ObjectId[]): Promise<void> {
-    if (type === "commit" || (type === "tree" && !lacksTrees)) return;
-    const unknown = [...new Set(ids.filter((id) => !asked.has(id)))];
+  /** Announced, and taken along when something else has to be fetched. */
+  const expected = new Set<ObjectId>();
+  const mayLack = (type: ObjectType): boolean => type === "blob" || (type === "tree" && lacksTrees);
+
+  async function fetch(ids: readonly ObjectId[]): Promise<void> {
+    const isUnknown = (id: ObjectId): boolean => !asked.has(id);
+    const unknown = ids.some(isUnknown) ? [...new Set([...ids, ...expected])].filter(isUnknown) : [];
     if (unknown.length > 1) {
+      expected.clear();
       // Before it packs, git fetches all that it lacks in one request. A failure is left for the read to report.
       const packing = tryGit(["pack-objects", "-q", "--stdout", "--incremental", "--window=0", "--compression=0"], {
         directory,
@@ -32,9 +37,11 @@ export async function fetchingInBatches(store: ObjectStore, directory: string): 
   }
 
   return extendStore(store, {
-    prefetch,
+    async prefetch(type, ids) {
+      if (mayLack(type)) for (const id of ids) expected.add(id);
+    },
     async read(type, ids) {
-      await prefetch(type, ids);
+      if (mayLack(type)) await fetch(ids);
       return store.read(type, ids);
     },
   });

@@ -7,7 +7,7 @@ import { FULL_SCORE } from "../merge/spans.js";
 import type { CarriedEdit } from "../moved-code/carry.js";
 import { boundsReachedIn, type Following, followEdits, type Part } from "../moved-code/follow.js";
 import { findMisplaced } from "../moved-code/misplaced.js";
-import { type ChangedWith, MANY_MODIFIED } from "../moved-code/runs/destinations.js";
+import { type ChangedWith, MANY_MODIFIED } from "../moved-code/runs/pool.js";
 import type { Path } from "../objects/path.js";
 import { isRegular } from "../objects/tree.js";
 import type { CodeMove } from "../report.js";

@@ -53,16 +53,31 @@ async function announce(repository: Repository, commits: readonly ObjectId[]): P
   if (unread.length > 0) await repository.store.prefetch?.("tree", unread);
 }
 
-/** The place in `line` of a commit that fails the test while the one before passes. The first passes; the last fails. */
-export async function bisect(repository: Repository, line: readonly ObjectId[], test: Test): Promise<number> {
+/**
+ * The place in `line` of a commit that fails the test while the one before passes. The first passes; the last fails.
+ * It starts with those of `probed` that are on the line, since their trees are at hand, and adds its own probes.
+ */
+export async function bisect(
+  repository: Repository,
+  line: readonly ObjectId[],
+  test: Test,
+  probed: Set<ObjectId> = new Set(),
+): Promise<number> {
   let passes = 0;
   let fails = line.length - 1;
-  while (fails - passes > 1) {
-    if (fails - passes <= NEAR) await announce(repository, line.slice(passes + 1, fails));
-    const places = probesBetween(passes, fails);
-    const failed = (await test(places.map((place) => line[place]))).indexOf(false);
+  const narrow = async (places: readonly number[]): Promise<void> => {
+    const commits = places.map((place) => line[place]);
+    for (const commit of commits) probed.add(commit);
+    const failed = (await test(commits)).indexOf(false);
     if (failed >= 0) fails = places[failed];
     if (failed !== 0) passes = places[(failed < 0 ? places.length : failed) - 1];
+  };
+  const known =
+    probed.size > 0 && fails > NEAR ? [...line.keys()].slice(1, -1).filter((place) => probed.has(line[place])) : [];
+  if (known.length > 0) await narrow(known);
+  while (fails - passes > 1) {
+    if (fails - passes <= NEAR) await announce(repository, line.slice(passes + 1, fails));
+    await narrow(probesBetween(passes, fails));
   }
   return fails;
 }
@@ -99,8 +114,10 @@ async function mergedLine(
   merged: ObjectId,
   other: ObjectId,
   test: Test,
+  probed: Set<ObjectId>,
 ): Promise<{ line: ObjectId[]; rest: ObjectId[] } | undefined> {
   const { chain, places, shortest } = await mergedBranch(repository, merged, other);
+  for (const place of places) probed.add(chain[place]);
   const [atFork, ...passing] = await test([shortest[0], ...places.map((place) => chain[place])]);
   const latest = passing.lastIndexOf(true);
   if (latest < 0) return atFork ? { line: shortest, rest: [] } : undefined;
@@ -130,6 +147,7 @@ export async function findTurn(
   repository: Repository,
   line: readonly ObjectId[],
   test: Test,
+  probed: Set<ObjectId> = new Set(),
   nesting = 0,
 ): Promise<Turn> {
   // A line that comes in by a merge's second parent passes by most of what happened, and the search will go there next.
@@ -138,12 +156,12 @@ export async function findTurn(
       ? line.findIndex((id, at) => at > 0 && repository.commit(id).parents[1] === line[at - 1])
       : -1;
   if (entry > 0) await mergedBranch(repository, repository.commit(line[entry]).parents[0], line[entry - 1]);
-  const place = await bisect(repository, line, test);
+  const place = await bisect(repository, line, test, probed);
   const [before, commit] = [line[place - 1], line[place]];
   const turn = { before, commit, backward: isBackward(repository, before, commit), onward: line.slice(place) };
   if (turn.backward) {
     const negated: Test = async (commits) => (await test(commits)).map((holds) => !holds);
-    const forward = await findTurn(repository, [commit, before], negated, nesting);
+    const forward = await findTurn(repository, [commit, before], negated, probed, nesting);
     return {
       ...turn,
       before: forward.commit,
@@ -153,8 +171,8 @@ export async function findTurn(
   }
   const merged = repository.commit(turn.commit).parents.find((id) => id !== turn.before);
   if (merged === undefined || nesting >= MAX_NESTED_MERGES) return turn;
-  const branch = await mergedLine(repository, merged, turn.before, test);
+  const branch = await mergedLine(repository, merged, turn.before, test, probed);
   if (!branch) return turn;
-  const inner = await findTurn(repository, branch.line, test, nesting + 1);
+  const inner = await findTurn(repository, branch.line, test, probed, nesting + 1);
   return { ...inner, onward: [...inner.onward, ...branch.rest, ...turn.onward] };
 }

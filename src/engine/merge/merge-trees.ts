@@ -65,14 +65,15 @@ function withPath(error: unknown, walk: TreeWalk): unknown {
   return path === undefined ? error : new PreviewError("limit", `${path} is too large to merge: ${error.message}`);
 }
 
-/** Lets a remote store get the files that both parents edited in one request with those that pairing compares. */
+/** Lets a remote store get the files that both parents changed in one request with those that pairing compares. */
 async function announceEdits({ root, workspace }: TreeWalk): Promise<void> {
   if (!workspace.repository.store.prefetch) return;
   const ids: ObjectId[] = [];
   visitNodes(root, (node) => {
     if (node.soleChanger) return false;
     const files = [node.file(ANCESTOR), node.file(OURS), node.file(THEIRS)].filter(isDefined).filter(isRegular);
-    if (new Set(files.map(({ id }) => id)).size === 3) ids.push(...files.map(({ id }) => id));
+    if (files.length > 1 && new Set(files.map(({ id }) => id)).size === files.length)
+      ids.push(...files.map(({ id }) => id));
     return true;
   });
   await workspace.blobs.prefetch(ids);

@@ -13,19 +13,11 @@ const SKELETON_LINES = 3;
 const TEST = /(?<![a-z])(?:test|spec\b|assert|expect|mock)|Test|IT\.|Spec\./;
 const CHANGELOG = /^(?:change(?:log|s)|history|news|release[-_]?notes)\b/i;
 
-/** A line, and those that open the blocks around it, up to its function's. */
-function headingsOf(text: Text, first: number): number[] {
-  const lines = [first];
-  for (let line = text.openerOf(first); line >= 0 && !text.opensType(line); line = text.openerOf(line))
-    lines.push(line);
-  return lines;
-}
-
 /** Whether a file has started to use a name that stands at the top of a run's new home. */
 function isCalledBy(caller: Text, { target: { text }, bStart }: Run, source: Source): boolean {
-  const words = headingsOf(text, bStart).flatMap((line) => [
-    ...text.words.subarray(text.lineStarts[line], text.lineStarts[line + 1]),
-  ]);
+  const words = text
+    .headingsOf(bStart)
+    .flatMap((line) => [...text.words.subarray(text.lineStarts[line], text.lineStarts[line + 1])]);
   return words.some((word) => source.countOf(word) === 0 && caller.words.includes(word));
 }
 
@@ -39,7 +31,7 @@ export function whyCopied({ file, ancestor, own, runs }: Trace, edits: readonly 
     moves.some(({ path, toLine }) => path === target.path && toLine > bStart && toLine <= bEnd + 1);
   for (const [{ path, text }, there] of groupBy(runs.all.filter(isEdited), ({ target }) => target)) {
     const found = there.flatMap(({ matches }) => matches.map(({ line }) => line)).filter((line) => !runs.isLost(line));
-    const lines = new Set([...there.flatMap(({ aStart }) => headingsOf(ancestor, aStart)), ...found]);
+    const lines = new Set([...there.flatMap(({ aStart }) => ancestor.headingsOf(aStart)), ...found]);
     const moved = [...lines].filter((line) => !ancestor.opensType(line)).map((line) => ancestor.lines[line]);
     const frozen = frozenCopy(file.path, path, ancestor.data, text.data);
     const kept = stillDefined(Buffer.from(moved.join(""), "latin1"), own.text.data);

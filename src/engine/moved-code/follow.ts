@@ -8,10 +8,10 @@ import { bringImports } from "./bring-imports.js";
 import { type CarriedEdit, Carrier, type IsOwnMove } from "./carry.js";
 import { whyCopied } from "./copies.js";
 import { findOtherOrigins, type Landing, landingOf } from "./origins.js";
-import type { ChangedWith } from "./runs/destinations.js";
 import { GitsView } from "./runs/gits-view.js";
 import { areOfAKind } from "./runs/kinds.js";
 import type { Target } from "./runs/matches.js";
+import type { ChangedWith } from "./runs/pool.js";
 import type { Run, Runs } from "./runs/runs.js";
 import { type Trace, traceFiles, versionOf } from "./runs/trace.js";
 

@@ -3,15 +3,12 @@ import type { TreeMerge } from "../merge/merge-trees.js";
 import type { FileEntry } from "../merge/path-node.js";
 import type { Parent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
-import { isRegular } from "../objects/tree.js";
 import { Holders, Tally } from "../words/holders.js";
 import { overlap, readWords, type Words, wordsOf } from "../words/words.js";
 import type { CarriedEdit } from "./carry.js";
-import { nearest } from "./runs/destinations.js";
-import { areOfAKind } from "./runs/kinds.js";
+import { chooseRivals } from "./runs/pool.js";
 import type { Trace } from "./runs/trace.js";
 
-const MAX_RIVALS = 60;
 /** The lines on each side of an edit that are compared. */
 const AROUND = 10;
 /** A file that lost fewer of them shares only stock lines. */
@@ -53,16 +50,12 @@ export async function findOtherOrigins(
   landings: readonly Landing[],
 ): Promise<(OtherOrigin | undefined)[]> {
   if (landings.length === 0) return [];
-  const { added, deleted, before, after } = await readChanges(walk, mover);
-  const sources = landings.map(({ source }) => source);
-  const kinds = [...new Map(sources.map(({ name }) => [name.slice(name.lastIndexOf(".") + 1), name])).values()];
-  const changed = [...deleted.all.filter(({ id }) => added.withId(id).length === 0), ...before.all];
-  const rivals = nearest(
-    changed.filter((file) => isRegular(file) && kinds.some((name) => areOfAKind(name, file.name))),
-    sources,
-    MAX_RIVALS,
+  const changes = await readChanges(walk, mover);
+  const rivals = chooseRivals(
+    changes,
+    landings.map(({ source }) => source),
   );
-  const later = rivals.map(({ path }) => after.at(path)?.id ?? walk.workspace.emptyBlob);
+  const later = rivals.map(({ path }) => changes.after.at(path)?.id ?? walk.workspace.emptyBlob);
   const texts = await readWords(walk.workspace, [...rivals.map(({ id }) => id), ...later]);
   const lost = rivals.map(({ id }, at) => {
     const kept = new Set(texts.get(later[at])?.lines);

@@ -160,11 +160,19 @@ export class Text {
   }
 
   /** The line that opens the block which this one is in, or -1. */
-  openerOf(line: number): number {
+  #openerOf(line: number): number {
     const depth = widthOf(this.lines[line]);
     let above = depth > 0 ? line - 1 : -1;
     while (above >= 0 && (this.wordsIn(above) === 0 || widthOf(this.lines[above]) >= depth)) above--;
     return above;
+  }
+
+  /** A line, and those that open the blocks around it, up to its function's. */
+  headingsOf(first: number): number[] {
+    const lines = [first];
+    for (let line = this.#openerOf(first); line >= 0 && !this.opensType(line); line = this.#openerOf(line))
+      lines.push(line);
+    return lines;
   }
 
   /** Whether a line opens a class or the like, whose members are blocks in their own right. */

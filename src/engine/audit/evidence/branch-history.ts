@@ -1,21 +1,18 @@
 import { ensure } from "../../collections.js";
 import { childOf, findTurn, type Test, type Turn } from "../../history/search.js";
-import { type Changes, diffTrees } from "../../merge/changes.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { shortId } from "../../objects/commit.js";
 import { lookUpFiles } from "../../objects/look-up.js";
 import type { Path } from "../../objects/path.js";
-import { RecentCache } from "../../objects/recent-cache.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isDirectory, isRegular, type Version } from "../../objects/tree.js";
 import { plainLikeness, readWords } from "../../words/words.js";
-import { ContentMatcher } from "./content-match.js";
-import type { HistoryBudget } from "./history-budget.js";
+import { changesIn, findStep, guessStep } from "./commit-step.js";
+import { HistoryBudget } from "./history-budget.js";
 
 const MAX_MOVES = 6;
 const MAX_CREATIONS = 2;
-/** In a larger commit, only files of the same name are compared. */
-const SMALL_COMMIT = 200;
+const MAX_SCOUTS = 16;
 /** Below this, what is at a path is no longer the file that was there. */
 const STILL_ITSELF = 0.5;
 
@@ -32,14 +29,6 @@ export function describeFate(fate: Fate): string {
 export const movingCommit = (fate: Fate | undefined): ObjectId | undefined =>
   fate?.kind === "moved" ? fate.commits[0] : undefined;
 
-/** Successive previews of one repository keep asking about the same few commits. */
-const newCommitCache = (): RecentCache<string, Changes> =>
-  new RecentCache(20_000, ({ added, deleted, after }) => added.all.length + deleted.all.length + after.all.length + 1);
-const newStepCache = (): RecentCache<string, Step> => new RecentCache(10_000, () => 1);
-
-/** What one commit did with a file. */
-type Step = { to: Path; exact: boolean } | "deleted" | "unclear";
-
 /** What the commits of one side say about its files. */
 export class BranchHistory {
   readonly #fates = new Map<Path, Promise<Fate | undefined>>();
@@ -49,6 +38,7 @@ export class BranchHistory {
   constructor(
     readonly budget: HistoryBudget,
     readonly line: readonly ObjectId[] | undefined,
+    readonly stepIn: typeof findStep = findStep,
   ) {}
 
   /** What became of a file whose path is gone. Undefined when history does not tell. */
@@ -56,12 +46,24 @@ export class BranchHistory {
     return ensure(this.#fates, source.path, () => this.#inquire(source.path, this.#exists(source.path)));
   }
 
+  /**
+   * Runs ahead of `fateOf` for several files side by side, reading only trees, so that a remote store serves them all
+   * with each request. Its answers are guesses, and which of them meets a bound hangs on timing: none is kept.
+   */
+  async scout(sources: readonly FileEntry[]): Promise<void> {
+    const { workspace } = this.budget;
+    const unknown = sources.filter(({ path }) => !this.#fates.has(path)).slice(0, MAX_SCOUTS);
+    if (!workspace.repository.store.prefetch) return;
+    const scout = new BranchHistory(new HistoryBudget(workspace, () => {}), this.line, guessStep);
+    await Promise.all(unknown.map((source) => scout.fateOf(source)));
+  }
+
   /** The old files that changed in the commits which moved or removed this one. Undefined unless history has told. */
   async changedWith(source: FileEntry): Promise<Set<Path> | undefined> {
     const fate = await this.#fates.get(source.path);
     const turns = fate && this.#turns.get(source.path);
     if (!turns) return undefined;
-    const changes = await Promise.all(turns.map((turn) => this.#changesIn(turn)));
+    const changes = await Promise.all(turns.map((turn) => changesIn(this.budget.workspace, turn)));
     return new Set(changes.flatMap(({ after }) => after.all.map(({ path }) => path)));
   }
 
@@ -160,15 +162,16 @@ export class BranchHistory {
 
   async #follow(start: Path, wholeLine: readonly ObjectId[], startsInPlace: Test): Promise<Fate | undefined> {
     const commits: ObjectId[] = [];
+    const probed = new Set<ObjectId>();
     let exact = true;
     let [path, line, inPlace] = [start, wholeLine, startsInPlace];
     while (commits.length <= MAX_MOVES) {
       const [atStart, atTip] = await inPlace([line[0], line[line.length - 1]]);
       if (!atStart) return undefined;
       if (atTip) return commits.length > 0 ? { kind: "moved", to: path, commits, exact } : undefined;
-      const turn = await findTurn(this.budget.workspace.repository, line, inPlace);
+      const turn = await findTurn(this.budget.workspace.repository, line, inPlace, probed);
       ensure(this.#turns, start, () => []).push(turn);
-      const step = await this.#step(turn, path);
+      const step = await this.stepIn(this.budget.workspace, turn, path);
       if (step === "unclear") return undefined;
       // Seen backwards, a file's creation says nothing: the other end may have a copy of that commit.
       if (step === "deleted") return turn.backward ? undefined : { kind: "deleted", commit: turn.commit };
@@ -177,49 +180,5 @@ export class BranchHistory {
       [path, line, inPlace] = [step.to, turn.onward, this.#exists(step.to)];
     }
     return undefined;
-  }
-
-  #changesIn({ before, commit }: Turn): Promise<Changes> {
-    const { workspace } = this.budget;
-    const { repository } = workspace;
-    return repository
-      .cache(newCommitCache)
-      .remember(`${before} ${commit}`, () =>
-        diffTrees(workspace, repository.commit(before).tree, repository.commit(commit).tree),
-      );
-  }
-
-  async #step(turn: Turn, path: Path): Promise<Step> {
-    const { repository } = this.budget.workspace;
-    return repository.cache(newStepCache).remember(`${turn.before} ${turn.commit} ${path}`, async () => {
-      const changes = await this.#changesIn(turn);
-      const source = changes.deleted.at(path) ?? changes.before.at(path);
-      return source ? this.#successorIn(changes, source) : "unclear";
-    });
-  }
-
-  async #successorIn({ added, deleted }: Changes, source: FileEntry): Promise<Step> {
-    const { workspace } = this.budget;
-    const copies = added.withId(source.id);
-    const isCopyOfAnother = (file: FileEntry): boolean => deleted.withId(file.id).length > 0;
-    const namesakes = added.named(source.name).filter((file) => !isCopyOfAnother(file));
-    if (copies.length > 0) {
-      const sameName = (files: readonly FileEntry[]): FileEntry[] => files.filter(({ name }) => name === source.name);
-      const twins = deleted.withId(source.id).filter((file) => file !== source);
-      if (sameName(copies).length === 1 && sameName(twins).length === 0)
-        return { to: sameName(copies)[0].path, exact: true };
-      // A retouched file of the same name may be the real move, and the copy a snapshot.
-      const alone = copies.length === 1 && twins.length === 0 && namesakes.length === 0;
-      return alone && source.id !== workspace.emptyBlob ? { to: copies[0].path, exact: true } : "unclear";
-    }
-    const fresh = added.all.filter((file) => !isCopyOfAnother(file));
-    const gone = deleted.all.filter((file) => added.withId(file.id).length === 0);
-    const small = fresh.length <= SMALL_COMMIT && gone.length <= SMALL_COMMIT;
-    const rivals = small ? gone : deleted.named(source.name);
-    const matcher = await ContentMatcher.of(workspace, [source], rivals, small ? fresh : namesakes);
-    const { best, plausible } = matcher.successorsOf(source);
-    if (best) return { to: best.file.path, exact: false };
-    const comparable = fresh.length === 0 || matcher.index.texts.get(source.id)?.words.length;
-    return small && comparable && plausible.length === 0 ? "deleted" : "unclear";
   }
 }

@@ -125,19 +125,22 @@ export async function findSuccessors(
   const sources = unpaired.filter(isRegular);
   if (sources.length === 0 || changes.added.all.length + changes.after.all.length === 0) return new Map(submodules);
 
+  const wanted = sources.filter((source) => !isDeletedByBoth(mover, source));
+  const overwritten = overwriteCandidates(mover, wanted);
+  const predecessors = overwritten.map(({ path }) => changes.before.at(path) as FileEntry);
+  const isLost = (file: FileEntry): boolean => !pairing.bySource.has(file.node);
+  const lost = changes.deleted.all.filter(isLost);
   // Announced first, so that they come in one request with what history needs.
-  const edits = sources.flatMap(({ node }) => node.file(mover.other) ?? []);
-  const overwritten = overwriteCandidates(
-    mover,
-    sources.filter((source) => !isDeletedByBoth(mover, source)),
-  );
   await workspace.evidence.prefetch([
-    ...[...edits, ...overwritten].filter(isRegular).map(({ id }) => id),
+    ...[...overwritten, ...predecessors, ...(lost.length <= FEW_FILES ? lost : [])]
+      .filter(isRegular)
+      .map(({ id }) => id),
     ...referencesFor(sources),
   ]);
 
+  await history.scout(wanted);
   const fates = new Map<FileEntry, Fate | undefined>();
-  for (const source of sources) if (!isDeletedByBoth(mover, source)) fates.set(source, await history.fateOf(source));
+  for (const source of wanted) fates.set(source, await history.fateOf(source));
   const untraced = [...fates].filter(([, fate]) => fate === undefined).map(([source]) => source);
 
   const free = changes.added.all.filter(isFree);
@@ -155,13 +158,10 @@ export async function findSuccessors(
     ...overwritten,
   ];
 
-  const isLost = (file: FileEntry): boolean => !pairing.bySource.has(file.node);
-  const lost = changes.deleted.all.filter(isLost);
   const rivals =
     compareAll && lost.length <= MAX_COMPARED
       ? lost
       : names.flatMap((name) => changes.deleted.named(name)).filter(isLost);
-  const predecessors = overwritten.map(({ path }) => changes.before.at(path) as FileEntry);
   // Git has read the new files already. The old ones can only weaken a match, so they are read once there is one.
   const unrivalled = await ContentMatcher.of(workspace, sources, [], pool);
   const probe = new SuccessorSearch(mover, isFree, unrivalled);

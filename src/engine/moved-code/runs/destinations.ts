@@ -1,25 +1,19 @@
-import { isDefined, ranked } from "../../collections.js";
+import { isDefined } from "../../collections.js";
 import type { Changes } from "../../merge/changes.js";
 import type { Pairing } from "../../merge/pairing.js";
 import type { FileEntry } from "../../merge/path-node.js";
-import { type Path, parentsOf } from "../../objects/path.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
 import type { Workspace } from "../../objects/workspace.js";
 import { Holders, Tally } from "../../words/holders.js";
-import { stemOf } from "../../words/path-words.js";
 import { referencesFor } from "../../words/word-index.js";
 import { readWords, type Words } from "../../words/words.js";
 import type { Rarity } from "./evidence.js";
-import { kindsOf } from "./kinds.js";
+import { chooseRivals } from "./pool.js";
 
-/** Up to this many changed files are all read. Beyond it, only those of a kind that the code could have gone to. */
-const FEW_FILES = 60;
-const MAX_ADDED = 100_000;
-const MAX_MODIFIED = 1000;
-/** Of more changed files than this, a file that is gone is looked for in those that changed with it, and the nearest. */
-export const MANY_MODIFIED = 200;
-const NEAREST_MODIFIED = 80;
+/** A request costs about as much as this many more files in one. */
+const WORTH_A_REQUEST = 300;
+const FEW_SOURCES = 3;
 const MANY_HOLDERS = 200;
 const MANY_HOLDERS_OF_A_LINE = 4;
 const LINE_WEIGHT = 3;
@@ -28,24 +22,10 @@ const CONTENDER = 0.3;
 /** About one rare word. */
 const FAINT = 1;
 
-/** The old files that changed in the commits which took a file away, where history has shown those. */
-export type ChangedWith = (source: FileEntry) => Promise<ReadonlySet<Path> | undefined>;
-
 /** A file that the mover wrote, and the ancestor's file that it is a version of. */
 export interface Destination {
   file: FileEntry;
   before: FileEntry | undefined;
-}
-
-/** The files that share the deepest directories with some source come first. */
-export function nearest(files: readonly FileEntry[], sources: readonly FileEntry[], count: number): FileEntry[] {
-  const around = new Set(sources.flatMap(({ path }) => parentsOf(path)));
-  const closeness = new Map(
-    files.map((file) => [file, parentsOf(file.path).filter((path) => around.has(path)).length]),
-  );
-  return ranked(closeness)
-    .slice(0, count)
-    .map(([file]) => file);
 }
 
 /** What the mover added or changed, indexed by the words and lines that are being looked for. */
@@ -63,40 +43,14 @@ export class Destinations implements Rarity {
     readonly pairing: Pairing,
   ) {}
 
-  /** Reads the candidates for these sources. `wanted` are the lines that they lost. */
+  /** `wanted` are the lines that the sources lost. */
   async read(
     workspace: Workspace,
+    files: readonly FileEntry[],
     sources: readonly FileEntry[],
     wanted: readonly Words[],
-    reached: (bound: string) => void,
-    changedWith?: ChangedWith,
   ): Promise<void> {
-    const { added, after, deleted } = this.changes;
-    const kinds = new Set(sources.flatMap(({ name }) => kindsOf(name).slice(-1)));
-    const stems = new Set(sources.map(({ name }) => stemOf(name)));
-    const ids = new Set(sources.map(({ id }) => id));
-    const bounded = (files: readonly FileEntry[], most: number, what: string): readonly FileEntry[] => {
-      const likely =
-        files.length <= FEW_FILES
-          ? files
-          : files.filter(({ name }) => kindsOf(name).some((kind) => kinds.has(kind)) || stems.has(stemOf(name)));
-      if (likely.length <= most) return likely;
-      reached(`Over ${most} files are ${what}, so moved code was looked for only in the nearest ${most}.`);
-      return nearest(likely, sources, most);
-    };
-    const isNew = (file: FileEntry): boolean =>
-      isRegular(file) && (ids.has(file.id) || deleted.withId(file.id).length === 0);
-    let modified = after.all.filter(isRegular);
-    const told =
-      changedWith && modified.length > MANY_MODIFIED ? await Promise.all(sources.map(changedWith)) : [undefined];
-    if (told.every(isDefined)) {
-      const near = new Set(nearest(modified, sources, NEAREST_MODIFIED));
-      modified = modified.filter((file) => near.has(file) || told.some((paths) => paths.has(file.path)));
-    }
-    const files = [
-      ...bounded(added.all.filter(isNew), MAX_ADDED, "new"),
-      ...bounded(modified, MAX_MODIFIED, "changed"),
-    ];
+    if (workspace.repository.store.prefetch) await workspace.evidence.prefetch(this.#readNext(files, sources));
     const references = referencesFor(sources);
     const texts = await readWords(workspace, [...files.map(({ id }) => id), ...references]);
 
@@ -156,6 +110,19 @@ export class Destinations implements Rarity {
   of(file: FileEntry, source: FileEntry): Destination {
     const before = this.#before(file);
     return { file, before: before === source || before?.path === source.path ? undefined : before };
+  }
+
+  /** What the search goes on to compare these files with, if it finds the lines. */
+  #readNext(files: readonly FileEntry[], sources: readonly FileEntry[]): ObjectId[] {
+    const earlier = files.map((file) => this.#before(file)).filter(isDefined);
+    // Where the lines of only one source turn up, its own rivals are read.
+    const rivals = [sources, ...(sources.length <= FEW_SOURCES ? sources.map((source) => [source]) : [])]
+      .flatMap((some) => chooseRivals(this.changes, some))
+      .flatMap((file) => [file, this.changes.after.at(file.path)]);
+    return [...files, ...(earlier.length <= WORTH_A_REQUEST ? earlier : []), ...rivals]
+      .filter(isDefined)
+      .filter(isRegular)
+      .map(({ id }) => id);
   }
 
   #before(file: FileEntry): FileEntry | undefined {

@@ -48,3 +48,15 @@ export function sampleLostLines(ownRuns: Runs, edits: readonly Region[], anywher
   }
   return samples.length > 0 || anywhere ? [...samples, ...sampleOf(0, length)] : [];
 }
+
+/** Whether a function that one of these edits is in or beside was taken out, from its first line on. */
+export function losesWholeBlock(ownRuns: Runs, edits: readonly Region[]): boolean {
+  const { text } = ownRuns.source;
+  const isInLostBlock = (line: number): boolean =>
+    ownRuns.isLost(line) && ownRuns.isLost(text.headingsOf(line).at(-1) as number);
+  return edits.some(({ aStart, aEnd }) => {
+    for (let line = Math.max(0, aStart - 1); line <= Math.min(aEnd, text.lines.length - 1); line++)
+      if (isInLostBlock(line)) return true;
+    return false;
+  });
+}

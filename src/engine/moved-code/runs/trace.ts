@@ -12,10 +12,11 @@ import { isBinary, type Region } from "../../text/lines.js";
 import { stampOf } from "../../words/stamp.js";
 import { licenceHeaderLength, type Words } from "../../words/words.js";
 import { Text } from "../text.js";
-import { type ChangedWith, type Destination, Destinations } from "./destinations.js";
+import { type Destination, Destinations } from "./destinations.js";
 import { Source, type Target } from "./matches.js";
+import { type ChangedWith, choosePool, type Loser } from "./pool.js";
 import { Runs } from "./runs.js";
-import { sampleLostLines } from "./samples.js";
+import { losesWholeBlock, sampleLostLines } from "./samples.js";
 import { editsNearRemovals, movesLinesNear, withLookAlikes } from "./signs.js";
 
 const MAX_FILE_BYTES = 2 * 1024 * 1024;
@@ -73,6 +74,18 @@ export function traceInto(
   const source = new Source(ancestor, own && gitsHunks);
   const runs = new Runs(source, own ? source.matchesIn(own) : []);
   return { file, ancestor, edited, own, gitsHunks, runs, ownRuns: runs };
+}
+
+function loserOf({ file, own, ownRuns, edited }: Trace): Loser {
+  let kept: Set<number> | undefined;
+  return {
+    file,
+    mentions(word) {
+      kept ??= new Set(own?.text.words);
+      return ownRuns.source.countOf(word) > 0 || kept.has(word);
+    },
+    lostWholeBlock: !own || !edited || losesWholeBlock(ownRuns, edited.hunks),
+  };
 }
 
 /**
@@ -137,13 +150,14 @@ export async function traceFiles(
   }
   if (searches.length === 0) return;
 
-  const destinations = new Destinations(await readChanges(merge.walk, mover), merge.pairings[mover]);
+  const changes = await readChanges(merge.walk, mover);
+  const losers = searches.map(({ trace }) => loserOf(trace));
+  const destinations = new Destinations(changes, merge.pairings[mover]);
   await destinations.read(
     workspace,
-    searches.map(({ trace }) => trace.file),
+    await choosePool(changes, losers, reached, changedWith),
+    losers.map(({ file }) => file),
     searches.map(({ samples }) => samples[samples.length - 1]),
-    reached,
-    changedWith,
   );
   const shortlists = searches.map(({ trace, samples }): Destination[] => {
     const files = new Set(
