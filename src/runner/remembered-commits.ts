@@ -24,7 +24,7 @@ export class RememberedCommits {
   }
 
   /**
-   * For one store. Memory supplies only the parents of commits that this store has, so that one
+   * For one store. Memory supplies only the commits that this store has given, and their parents, so that one
    * repository's commits never show through another.
    */
   reader(read: ReadCommits): ReadCommits {
@@ -40,7 +40,7 @@ export class RememberedCommits {
       }
       return ids.map((id) => {
         const { text, parents } = commits.get(id) as Remembered;
-        for (const parent of parents) vouchedFor.add(parent);
+        for (const known of [id, ...parents]) vouchedFor.add(known);
         return Buffer.from(text, "latin1");
       });
     };

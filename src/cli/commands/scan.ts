@@ -1,4 +1,3 @@
-import { buffer } from "node:stream/consumers";
 import { PreviewError } from "../../engine/errors.js";
 import { parseCommit, shortId } from "../../engine/objects/commit.js";
 import type { ObjectId, ObjectStore } from "../../engine/objects/store.js";
@@ -25,7 +24,7 @@ const REDRAW_MS = 100;
 
 async function listMerges(range: string, { repo, stdin }: ScanFlags): Promise<string[]> {
   const listing = stdin
-    ? decodeText(await buffer(process.stdin))
+    ? decodeText(Buffer.concat(await process.stdin.toArray()))
     : (await runGit(["rev-list", "--merges", "--end-of-options", range, "--"], { directory: repo })).toString();
   // The first word, so that the output of `git log --oneline` will do.
   return listing.split("\n").flatMap((line) => /\S+/.exec(line)?.[0] ?? []);

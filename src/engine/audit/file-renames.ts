@@ -8,7 +8,7 @@ import type { Draft } from "./draft.js";
 import { doubtForms } from "./evidence/forms.js";
 import { findSuccessors } from "./evidence/successors.js";
 import { NEAR_TIE } from "./look-alikes/group.js";
-import { wasJoined } from "./look-alikes/joins.js";
+import { findJoined } from "./look-alikes/joins.js";
 import type { Match } from "./look-alikes/matching.js";
 import { type Solution, solveLookAlikes } from "./look-alikes/solve.js";
 import { missedDraft } from "./missed-rename.js";
@@ -68,10 +68,11 @@ export async function auditFileRenames(mover: Mover, contested: readonly FileEnt
   const { matching } = solution;
   const undecided = new Set(matching.undecided);
   const verdicts = new Map<FileEntry, Verdict>(forms);
+  const joined = await findJoined(solution, rest);
   const taken = new Set<FileEntry>();
   for (const source of rest) {
     // Git's pair stands for one part, and the other is moved code.
-    if (await wasJoined(solution, source)) continue;
+    if (joined.has(source)) continue;
     const pick = mover.pickOf(source);
     const match = matching.bySource.get(source);
     if (match && (pick || mover.pairing.byDestination.has(match.destination.node))) {

@@ -27,12 +27,13 @@ function findTwins({ merge: { walk } }: Audit): Twins[] {
     if (directory.soleChanger) return false;
     for (const mover of PARENTS) {
       const children = directory.children ?? [];
-      const kept = children.filter(
-        (node) => node.version(ANCESTOR) && node.version(mover) && node.changedBy(opposite(mover)),
-      );
+      const arrivals = children.filter((node) => node.version(mover) && !node.version(ANCESTOR));
+      const isKept = (node: PathNode): boolean =>
+        Boolean(node.version(ANCESTOR) && node.version(mover)) && node.changedBy(opposite(mover));
+      const kept = arrivals.length > 0 ? children.filter(isKept) : [];
       if (kept.length === 0) continue;
       const byName = groupBy(kept, ({ name }) => foldCase(name));
-      for (const added of children.filter((node) => node.version(mover) && !node.version(ANCESTOR)))
+      for (const added of arrivals)
         for (const old of byName.get(foldCase(added.name)) ?? []) twins.push({ mover, old, added });
     }
     return true;

@@ -125,10 +125,16 @@ export function parseTree(id: ObjectId, data: Buffer, like?: ParsedTree): TreeEn
 const MODE_LABELS = new Map<number, string>(Object.values(MODE).map((mode) => [mode, `${mode.toString(8)} `]));
 
 /** Git sorts a directory as if its name ended in a slash. */
+const codeAt = ({ name, mode }: TreeEntry, at: number): number =>
+  at < name.length ? name.charCodeAt(at) : mode === MODE.directory ? SLASH : 0;
+
 export function compareEntries(a: TreeEntry, b: TreeEntry): number {
-  const key = ({ name, mode }: TreeEntry): string => (mode === MODE.directory ? `${name}/` : name);
-  const nested = a.name.startsWith(b.name) || b.name.startsWith(a.name);
-  return nested ? comparePaths(key(a), key(b)) : comparePaths(a.name, b.name);
+  const shorter = Math.min(a.name.length, b.name.length);
+  let at = 0;
+  while (at < shorter && a.name.charCodeAt(at) === b.name.charCodeAt(at)) at++;
+  const first = codeAt(a, at);
+  const second = codeAt(b, at);
+  return first < 0x80 || second < 0x80 ? first - second : comparePaths(a.name, b.name);
 }
 
 export const sortEntries = (entries: readonly TreeEntry[]): TreeEntry[] => entries.toSorted(compareEntries);

@@ -23,9 +23,41 @@ const IS_WORD_BYTE = Uint8Array.from({ length: 256 }, (_, byte) =>
   Number(byte >= 0x80 || /\w/.test(String.fromCharCode(byte))),
 );
 
-/** Where a scan gathers its hashes. A word takes at least two bytes, with what ends it. */
-const scannedWords = new Int32Array(READ_BYTES / 2 + 1);
-const scannedLines = new Int32Array(READ_BYTES / 2 + 1);
+/** Hashes a text a line at a time. */
+class LineHasher {
+  /** Of `words`, how many are in use. */
+  count = 0;
+  /** The last line's hash. */
+  line = 0;
+
+  constructor(readonly words: Int32Array) {}
+
+  /** Adds the words of the line that starts here, and returns where the next one does. */
+  take(data: Buffer, start: number, end: number): number {
+    const { words } = this;
+    let count = this.count;
+    let word = SEED;
+    let line = SEED;
+    let at = start;
+    for (let byte = 0; byte !== LF; at++) {
+      byte = at < end ? data[at] : LF;
+      if (byte > SPACE) line = Math.imul(line ^ byte, PRIME);
+      if (IS_WORD_BYTE[byte] === 1) word = Math.imul(word ^ byte, PRIME);
+      else if (word !== SEED) {
+        words[count++] = word & HASH_MASK;
+        word = SEED;
+      }
+    }
+    this.count = count;
+    this.line = line & HASH_MASK;
+    return at;
+  }
+}
+
+/** A word takes at least two bytes, with what ends it. */
+const roomFor = (bytes: number): Int32Array => new Int32Array((bytes >>> 1) + 1);
+/** Used again for each text, since most have far fewer words than they could. */
+const [spareWords, spareLines] = [roomFor(READ_BYTES), roomFor(READ_BYTES)];
 
 const OPENING_COMMENT = /^[ \t]*(?:\/[*/]|#|<!--|<#|--|;|%|\(\*|"""|\.\. )/m;
 const LEGALESE = /licen[cs]e|copyright|warrant|redistribut/i;
@@ -57,47 +89,24 @@ export function wordsOf(data: Buffer, skippedLines?: ReadonlySet<number>): Words
 }
 
 function scan(data: Buffer, skippedLines?: ReadonlySet<number>): Words {
+  const hasher = new LineHasher(spareWords);
   const end = Math.min(data.length, READ_BYTES);
-  let words = 0;
   let lines = 0;
-  for (let at = 0; at < end; at++) {
-    const lineStart = words;
-    let line = SEED;
-    while (at < end && data[at] !== LF) {
-      let word = SEED;
-      for (; at < end && IS_WORD_BYTE[data[at]] === 1; at++) {
-        word = Math.imul(word ^ data[at], PRIME);
-        line = Math.imul(line ^ data[at], PRIME);
-      }
-      if (word !== SEED) scannedWords[words++] = word & HASH_MASK;
-      for (; at < end && IS_WORD_BYTE[data[at]] === 0 && data[at] !== LF; at++)
-        if (data[at] > SPACE) line = Math.imul(line ^ data[at], PRIME);
-    }
-    if (skippedLines?.has(line & HASH_MASK)) words = lineStart;
-    else if (words > lineStart) scannedLines[lines++] = line & HASH_MASK;
+  for (let at = 0; at < end; ) {
+    const before = hasher.count;
+    at = hasher.take(data, at, end);
+    if (skippedLines?.has(hasher.line)) hasher.count = before;
+    else if (hasher.count > before) spareLines[lines++] = hasher.line;
   }
-  return { words: sortedSet(scannedWords, words), lines: sortedSet(scannedLines, lines) };
+  return { words: sortedSet(spareWords, hasher.count), lines: sortedSet(spareLines, lines) };
 }
 
 /** A text's words in order, hashed as in `Words`, and for each line how many of them come before it. */
 export function wordSequence(data: Buffer): { words: Int32Array; lineStarts: Int32Array } {
-  const words = data.length <= READ_BYTES ? scannedWords : new Int32Array((data.length + 1) >>> 1);
+  const hasher = new LineHasher(data.length <= READ_BYTES ? spareWords : roomFor(data.length));
   const lineStarts = [0];
-  let count = 0;
-  let word = SEED;
-  for (let at = 0; at < data.length; at++) {
-    const byte = data[at];
-    if (IS_WORD_BYTE[byte]) {
-      word = Math.imul(word ^ byte, PRIME);
-      continue;
-    }
-    if (word !== SEED) words[count++] = word & HASH_MASK;
-    word = SEED;
-    if (byte === LF) lineStarts.push(count);
-  }
-  if (word !== SEED) words[count++] = word & HASH_MASK;
-  if (data.length > 0 && data[data.length - 1] !== LF) lineStarts.push(count);
-  return { words: words.slice(0, count), lineStarts: new Int32Array(lineStarts) };
+  for (let at = 0; at < data.length; lineStarts.push(hasher.count)) at = hasher.take(data, at, data.length);
+  return { words: hasher.words.slice(0, hasher.count), lineStarts: new Int32Array(lineStarts) };
 }
 
 const newCache = (): RecentCache<ObjectId, Words> =>

@@ -14,11 +14,17 @@ function isPartOf(part: Words, other: Words, whole: Words): boolean {
   return own.length >= Math.max(2, part.lines.length / 3) && overlap(own, whole.lines) >= NEARLY_ALL * own.length;
 }
 
-/** Whether a source's rival for a new file is no look-alike of it, because that file holds them both. */
-export async function wasJoined({ matching, resemblance }: Solution, source: FileEntry): Promise<boolean> {
+/** A new file, a source that seems to have become it, and the other sources that claim it too. */
+interface Contest {
+  source: FileEntry;
+  whole: FileEntry;
+  rivals: FileEntry[];
+}
+
+function contestOf({ matching, resemblance }: Solution, source: FileEntry): Contest | undefined {
   const { mover } = matching;
   const whole = mover.pickOf(source) ?? matching.bySource.get(source)?.destination ?? resemblance?.optionsOf(source)[0];
-  if (!whole || whole.id === source.id || !isRegular(whole)) return false;
+  if (!whole || whole.id === source.id || !isRegular(whole)) return undefined;
   const owner = matching.byDestination.get(whole)?.source;
   const claimants = [
     owner,
@@ -28,11 +34,19 @@ export async function wasJoined({ matching, resemblance }: Solution, source: Fil
   const rivals = claimants
     .filter(isDefined)
     .filter((file) => file !== source && file.id !== whole.id && isRegular(file));
-  if (rivals.length === 0) return false;
+  return rivals.length > 0 ? { source, whole, rivals } : undefined;
+}
+
+/** The sources whose rival for a new file is no look-alike of theirs, because that file holds them both. */
+export async function findJoined(solution: Solution, sources: readonly FileEntry[]): Promise<Set<FileEntry>> {
+  const contests = sources.map((source) => contestOf(solution, source)).filter(isDefined);
   const texts = await readWords(
-    mover.workspace,
-    [source, whole, ...rivals].map(({ id }) => id),
+    solution.matching.mover.workspace,
+    contests.flatMap(({ source, whole, rivals }) => [source, whole, ...rivals]).map(({ id }) => id),
   );
-  const [own, both, ...others] = [source, whole, ...rivals].map(({ id }) => texts.get(id) as Words);
-  return others.some((other) => isPartOf(own, other, both) && isPartOf(other, own, both));
+  const isJoined = ({ source, whole, rivals }: Contest): boolean => {
+    const [own, both, ...others] = [source, whole, ...rivals].map(({ id }) => texts.get(id) as Words);
+    return others.some((other) => isPartOf(own, other, both) && isPartOf(other, own, both));
+  };
+  return new Set(contests.filter(isJoined).map(({ source }) => source));
 }
