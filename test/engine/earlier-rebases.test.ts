@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { edited, moved, previewsOf, text } from "../support/preview.js";
 import { git, scratchDirectory, sketchRepository } from "../support/repository.js";
 
@@ -117,6 +117,41 @@ test("it outlasts a second rebase that moves the files again", async () => {
   const { findings, fix } = await push();
   expect(findings).toMatchObject([{ rebase: rebases[0], path: "lib/dune/conf" }]);
   expect(editsIn(fix.tree)).toEqual(["lib/iris/conf"]);
+});
+
+async function movedThereAndBack(update: string[], later = {}) {
+  const checkout = await branch();
+  const { run, commit, push } = checkout;
+  run(...update);
+  await push();
+  if (Object.keys(later).length > 0) commit(later);
+  await push();
+  run("checkout", "-q", "base");
+  run("mv", "src/dune", "src/iris", ".");
+  commit({});
+  run("checkout", "-q", "head");
+  run(...update);
+  return { ...checkout, report: await push() };
+}
+
+describe.each([[["rebase", "base"]], [["merge", "--no-edit", "base"]]])("two wrong guesses of git %s", (update) => {
+  test("that cancel out are no finding", async () => {
+    const { report, editsIn } = await movedThereAndBack(update);
+    expect(editsIn(report.merge.tree)).toEqual(["iris/conf"]);
+    expect(report).toMatchObject({ findings: [], fix: null });
+  });
+
+  test("with another edit in between are both reported, and get no fix", async () => {
+    const { report } = await movedThereAndBack(update, { "src/dune/conf": `dune\n${edited(shared)}` });
+    const warning = { level: "warning", path: "iris/conf", hint: null, message: expect.stringContaining("twice") };
+    expect(report).toMatchObject({
+      findings: [
+        { ...warning, source: "iris/conf" },
+        { ...warning, source: "src/dune/conf" },
+      ],
+      fix: null,
+    });
+  });
 });
 
 test("a rebase that drops the merge commit of a fix brings the mistake back", async () => {

@@ -9,6 +9,7 @@ import type { OwnMerge } from "../replay/own-merges.js";
 import { repairTree, withConflictsOf } from "../replay/repair.js";
 import { findTrace } from "../replay/still-wrong.js";
 import { type JudgedDraft, judge } from "./judge.js";
+import { cancelOut, findEarlierGuess, leftToAPerson } from "./repeated-guesses.js";
 
 /** Where head shows a mistake. That of a rebase must show in its own result too, since a person may have stepped in. */
 async function traceIn(headTree: ObjectId, { merge, rebase }: Audit, draft: Draft): Promise<Path | undefined> {
@@ -21,20 +22,33 @@ async function traceIn(headTree: ObjectId, { merge, rebase }: Audit, draft: Draf
 export class Damage {
   static async of(replays: readonly OwnMerge[], hints: readonly Hint[], headTree: ObjectId): Promise<Damage> {
     const readings = new Map<Audit, Interpretation>();
+    const commitOf = ({ audit }: JudgedDraft): ObjectId =>
+      (replays.find((replay) => replay.audit === audit) as OwnMerge).commit;
+    const guesses: JudgedDraft[] = [];
     let damage: JudgedDraft[] = [];
     for (const { audit, commit, recorded } of replays) {
       const given = await interpretHints(audit.merge, hints);
       const all = recorded.length > 0 ? await interpretHints(audit.merge, [...recorded, ...hints]) : given;
       readings.set(audit, given);
-      const found: JudgedDraft[] = [];
-      for (const judged of await judge(audit, all.decisions)) {
-        const { draft, status, level, conflicted } = judged;
+      const wrong = (await judge(audit, all.decisions)).filter(({ draft, status, level, conflicted }) => {
         const answered = draft.subjects.some((subject) => given.decisions.on(subject));
         // Where git stopped, or hints were recorded, a person has already decided.
-        if (conflicted || (status === "open" ? level === "notice" : !answered)) continue;
-        const path = await traceIn(headTree, audit, draft);
-        if (path !== undefined) found.push({ ...judged, damage: { commit, path } });
+        return !conflicted && (status === "open" ? level !== "notice" : answered);
+      });
+      const found: JudgedDraft[] = [];
+      for (const judged of wrong) {
+        const path = await traceIn(headTree, audit, judged.draft);
+        if (path === undefined) continue;
+        const first = await findEarlierGuess(guesses, judged);
+        damage = damage.filter(({ draft }) => draft !== first?.draft);
+        if (!first) found.push({ ...judged, damage: { commit, path } });
+        else if (!(await cancelOut(first, judged)))
+          found.push(
+            leftToAPerson({ ...first, damage: { commit: commitOf(first), path } }),
+            leftToAPerson({ ...judged, damage: { commit, path } }),
+          );
       }
+      guesses.push(...wrong);
       // A rebase that was undone and made again has left its mistake only once.
       const sources = new Set(found.map(({ draft }) => draft.source));
       damage = [...damage.filter((earlier) => !earlier.audit.rebase || !sources.has(earlier.draft.source)), ...found];

@@ -1,0 +1,47 @@
+import { moveBetween } from "../audit/evidence/path-likeness.js";
+import { withdrawn } from "../audit/try-out.js";
+import { lookUpFiles } from "../objects/look-up.js";
+import { isInside, type Path, reroot } from "../objects/path.js";
+import { sameVersion } from "../objects/tree.js";
+import { findTrace } from "../replay/still-wrong.js";
+import type { JudgedDraft } from "./judge.js";
+
+/** The earlier wrong guess that had put an edit in the file about which git now guesses wrong again. */
+export async function findEarlierGuess(
+  earlier: readonly JudgedDraft[],
+  { audit: { merge }, draft: { source } }: JudgedDraft,
+): Promise<JudgedDraft | undefined> {
+  for (const guess of earlier.toReversed()) {
+    const { audit, draft, status } = guess;
+    const isAbout = status !== "settled" && draft.picked === source && draft.source !== source;
+    if (isAbout && (await findTrace(audit.merge, draft, merge.trees[merge.head])) === source) return guess;
+  }
+  return undefined;
+}
+
+/** Where a path would be, had it gone the way that a finding's file should have. */
+function movedAlike(path: Path, { draft: { source, suggestion } }: JudgedDraft): Path | undefined {
+  if (!suggestion?.path) return undefined;
+  const { from, to } = moveBetween(source, suggestion.path);
+  return isInside(path, from) ? reroot(path, from, to) : undefined;
+}
+
+/** Whether the second guess took the misplaced edit, and nothing else, to where it belonged all along. */
+export async function cancelOut(first: JudgedDraft, second: JudgedDraft): Promise<boolean> {
+  const meant = first.draft.suggestion?.path;
+  const areSure = [first, second].every(({ status, draft }) => status === "open" && draft.weight === "firm");
+  if (!meant || !areSure || movedAlike(meant, second) !== second.draft.picked) return false;
+  const { workspace, trees, head } = second.audit.merge;
+  const [[misplaced], [carried]] = await Promise.all(
+    [first.audit.merge.result.tree, trees[head]].map((tree) => lookUpFiles(workspace, tree, [second.draft.source])),
+  );
+  return sameVersion(misplaced, carried);
+}
+
+/** To put right only one of two such guesses would leave the edit in a wrong file, so neither suggests a hint. */
+export function leftToAPerson(finding: JudgedDraft): JudgedDraft {
+  const { draft, status } = finding;
+  if (status !== "open" || !draft.suggestion) return finding;
+  const message = `${draft.message} Git guessed wrong about this edit twice, so it has to be moved by hand.`;
+  return { ...finding, level: "warning", draft: { ...withdrawn(draft), message } };
+}
