@@ -19,6 +19,8 @@ interface Request {
 }
 
 const NEWLINE = 0x0a;
+/** Any other line is "NAME missing", or the like. */
+const HEADER = /^(\w+) (\w+) (\d+)$/;
 
 /** One long-lived `git cat-file`, which answers batches in order. */
 export class CatFile {
@@ -81,22 +83,19 @@ export class CatFile {
   }
 
   #receiveHeader(chunk: Buffer, at: number): number {
-    let end = at;
-    while (end < chunk.length && chunk[end] !== NEWLINE) end++;
-    const line = this.#headerStart + chunk.toString("latin1", at, end);
-    this.#headerStart = end === chunk.length ? line : "";
-    if (end === chunk.length) return end;
+    const end = chunk.indexOf(NEWLINE, at);
+    const line = this.#headerStart + chunk.toString("latin1", at, end < 0 ? chunk.length : end);
+    this.#headerStart = end < 0 ? line : "";
+    if (end < 0) return chunk.length;
 
-    // "ID TYPE SIZE", or "NAME missing", where the name may hold spaces.
-    const sizeStart = line.lastIndexOf(" ") + 1;
-    const size = Number(line.slice(sizeStart));
     const start = end + 1;
-    if (Number.isNaN(size)) {
+    const header = HEADER.exec(line);
+    if (!header) {
       this.#deliver(null);
       return start;
     }
-    const idEnd = line.indexOf(" ");
-    const answer: Answer = { id: line.slice(0, idEnd), type: line.slice(idEnd + 1, sizeStart - 1), size, data: null };
+    const size = Number(header[3]);
+    const answer: Answer = { id: header[1], type: header[2], size, data: null };
     if (start + size < chunk.length && size <= this.#maxObjectBytes) {
       answer.data = chunk.subarray(start, start + size);
       this.#deliver(answer);

@@ -1,3 +1,4 @@
+import { groupBy } from "../collections.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import { ANCESTOR, opposite } from "../merge/sides.js";
 import { lookUp, lookUpFiles } from "../objects/look-up.js";
@@ -90,10 +91,15 @@ export async function placeFindings(main: CommitMerge, findings: readonly Judged
       ? [{ index, ids: versions.map((version) => (version as Version).id) }]
       : [];
   });
+  // Among look-alikes, hundreds of findings may be about one and the same edit.
   await workspace.evidence.forItems(
-    edits,
-    ({ ids }) => ids,
-    ({ index, ids }, contents) => Object.assign(places[index], editedLines(contents, ids[1] === ids[2])),
+    [...groupBy(edits, ({ ids }) => ids.join()).values()],
+    ([{ ids }]) => ids,
+    (alike, contents) => {
+      const [{ ids }] = alike;
+      const lines = editedLines(contents, ids[1] === ids[2]);
+      for (const { index } of alike) Object.assign(places[index], lines);
+    },
   );
   for (const [index, { draft, audit }] of findings.entries()) {
     const [move] = movesOf(findings[index], main);

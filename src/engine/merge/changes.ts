@@ -1,4 +1,4 @@
-import { Groups } from "../collections.js";
+import { Groups, isDefined } from "../collections.js";
 import { isInside, type Path, reroot } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import type { Workspace } from "../objects/workspace.js";
@@ -9,45 +9,62 @@ import { TreeWalk, visitNodes } from "./tree-walk.js";
 const NONE: readonly FileEntry[] = [];
 const NARROW_ROUNDS = 16;
 
+/** The paths beneath a directory at which a parent changed a file. One visit serves all four kinds of change. */
+class ChangedFiles {
+  #nodes: PathNode[] | undefined;
+
+  constructor(
+    readonly directory: PathNode,
+    readonly parent: Parent,
+  ) {}
+
+  get nodes(): readonly PathNode[] {
+    if (this.#nodes) return this.#nodes;
+    const nodes: PathNode[] = [];
+    visitNodes(this.directory, (node) => {
+      if (!node.changedBy(this.parent)) return false;
+      if (node.hasFile) nodes.push(node);
+      return true;
+    });
+    this.#nodes = nodes;
+    return nodes;
+  }
+}
+
 /** The files beneath a directory that changed in one way. Lists and indexes are built on first use. */
 export class FileSet {
+  readonly #changed: ChangedFiles;
   #all: FileEntry[] | undefined;
   #byId: Groups<ObjectId, FileEntry> | undefined;
   #byName: Groups<string, FileEntry> | undefined;
 
   constructor(
-    readonly directory: PathNode,
-    readonly parent: Parent,
+    changed: ChangedFiles,
     /** The node's file, if it belongs to the set. */
     readonly of: (node: PathNode) => FileEntry | undefined,
-  ) {}
+  ) {
+    this.#changed = changed;
+  }
 
   get all(): readonly FileEntry[] {
-    if (this.#all) return this.#all;
-    const all: FileEntry[] = [];
-    visitNodes(this.directory, (node) => {
-      if (!node.changedBy(this.parent)) return false;
-      const file = node.hasFile ? this.of(node) : undefined;
-      if (file) all.push(file);
-      return true;
-    });
-    this.#all = all;
-    return all;
+    this.#all ??= this.#changed.nodes.map(this.of).filter(isDefined);
+    return this.#all;
   }
 
   get isEmpty(): boolean {
+    const { directory, parent } = this.#changed;
     let found = false;
-    visitNodes(this.directory, (node) => {
-      found ||= node.changedBy(this.parent) && this.of(node) !== undefined;
+    visitNodes(directory, (node) => {
+      found ||= node.changedBy(parent) && this.of(node) !== undefined;
       return !found;
     });
     return !found;
   }
 
   at(path: Path): FileEntry | undefined {
-    const top = this.directory.path;
-    const node = isInside(path, top) ? this.directory.find(reroot(path, top, "")) : undefined;
-    return node?.changedBy(this.parent) ? this.of(node) : undefined;
+    const { directory, parent } = this.#changed;
+    const node = isInside(path, directory.path) ? directory.find(reroot(path, directory.path, "")) : undefined;
+    return node?.changedBy(parent) ? this.of(node) : undefined;
   }
 
   withId(id: ObjectId): readonly FileEntry[] {
@@ -71,11 +88,12 @@ export interface Changes {
 
 /** The changes beneath a directory, as far as its walk has read. */
 function changesSoFar(directory: PathNode, parent: Parent): Changes {
+  const changed = new ChangedFiles(directory, parent);
   return {
-    deleted: new FileSet(directory, parent, (node) => (node.file(parent) ? undefined : node.file(ANCESTOR))),
-    added: new FileSet(directory, parent, (node) => (node.file(ANCESTOR) ? undefined : node.file(parent))),
-    before: new FileSet(directory, parent, (node) => node.file(parent) && node.file(ANCESTOR)),
-    after: new FileSet(directory, parent, (node) => node.file(ANCESTOR) && node.file(parent)),
+    deleted: new FileSet(changed, (node) => (node.file(parent) ? undefined : node.file(ANCESTOR))),
+    added: new FileSet(changed, (node) => (node.file(ANCESTOR) ? undefined : node.file(parent))),
+    before: new FileSet(changed, (node) => node.file(parent) && node.file(ANCESTOR)),
+    after: new FileSet(changed, (node) => node.file(ANCESTOR) && node.file(parent)),
   };
 }
 

@@ -4,7 +4,7 @@ import { forwardsTo, frozenCopy, stillDefined, wasStartedAfresh } from "../words
 import type { CarriedEdit } from "./carry.js";
 import { areOfAKind, isProse } from "./runs/kinds.js";
 import type { Source } from "./runs/matches.js";
-import type { Run } from "./runs/runs.js";
+import { type Run, takesEdit } from "./runs/runs.js";
 import type { Trace } from "./runs/trace.js";
 import type { Text } from "./text.js";
 
@@ -27,8 +27,7 @@ export function whyCopied({ file, ancestor, own, runs }: Trace, edits: readonly 
   const log = CHANGELOG.test(file.name) || own ? undefined : moves.find(({ path }) => CHANGELOG.test(nameOf(path)));
   if (log) return `the note has been published in ${log.path}`;
   if (own?.path !== file.path) return undefined;
-  const isEdited = ({ target, bStart, bEnd }: Run): boolean =>
-    moves.some(({ path, toLine }) => path === target.path && toLine > bStart && toLine <= bEnd + 1);
+  const isEdited = (run: Run): boolean => moves.some((move) => takesEdit(run, move));
   for (const [{ path, text }, there] of groupBy(runs.all.filter(isEdited), ({ target }) => target)) {
     const found = there.flatMap(({ matches }) => matches.map(({ line }) => line)).filter((line) => !runs.isLost(line));
     const lines = new Set([...there.flatMap(({ aStart }) => ancestor.headingsOf(aStart)), ...found]);

@@ -7,6 +7,7 @@ import { Holders, Tally } from "../words/holders.js";
 import { overlap, readWords, type Words, wordsOf } from "../words/words.js";
 import type { CarriedEdit } from "./carry.js";
 import { chooseRivals } from "./runs/pool.js";
+import { takesEdit } from "./runs/runs.js";
 import type { Trace } from "./runs/trace.js";
 
 /** The lines on each side of an edit that are compared. */
@@ -29,10 +30,9 @@ export interface OtherOrigin {
 export function landingOf({ file, runs }: Trace, edits: readonly CarriedEdit[]): Landing {
   const stretches: Int32Array[] = [];
   let last: { path: Path; line: number } | undefined;
-  for (const { path, toLine } of edits.flatMap(({ way, move }) => (way === "away" ? move : []))) {
-    const run = runs.all.find(
-      ({ target, bStart, bEnd }) => target.path === path && toLine > bStart && toLine <= bEnd + 1,
-    );
+  for (const { move } of edits.filter(({ way }) => way === "away")) {
+    const { path, toLine } = move;
+    const run = runs.all.find((each) => takesEdit(each, move));
     if (!run || (last?.path === path && Math.abs(toLine - last.line) < AROUND)) continue;
     last = { path, line: toLine };
     stretches.push(

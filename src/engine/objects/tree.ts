@@ -24,6 +24,8 @@ const TYPE_BITS = 0o170000;
 const SPACE = 0x20;
 const SLASH = 0x2f;
 const DIGIT_ZERO = 0x30;
+/** After so many entries in a row that another tree lacks, it is taken for that of another directory. */
+const UNLIKE = 64;
 
 export const isDirectory = (version: Version | undefined): boolean => version?.mode === MODE.directory;
 
@@ -90,13 +92,15 @@ class EarlierVersion {
 /** `like` may be any tree. The entries that this one has in common with it are shared. */
 export function parseTree(id: ObjectId, data: Buffer, like?: ParsedTree): TreeEntry[] {
   const idBytes = id.length / 2;
-  const earlier = like && new EarlierVersion(like, idBytes);
+  let earlier = like && new EarlierVersion(like, idBytes);
   const entries: TreeEntry[] = [];
+  let unshared = 0;
   for (let at = 0; at < data.length; ) {
     const shared = earlier?.matchLength(data, at);
     if (earlier && shared) {
       entries.push(earlier.take(shared));
       at += shared;
+      unshared = 0;
       continue;
     }
     const modeStart = at;
@@ -115,6 +119,7 @@ export function parseTree(id: ObjectId, data: Buffer, like?: ParsedTree): TreeEn
     const name = bits < 0x80 ? data.toString("latin1", nameStart, at) : pathFromBytes(data.subarray(nameStart, at));
     const entry = { name, mode: canonicalMode(mode), id: data.toString("hex", at + 1, end) };
     entries.push(entry);
+    if (++unshared > UNLIKE) earlier = undefined;
     earlier?.skipPast(entry);
     at = end;
   }

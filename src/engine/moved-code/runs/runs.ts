@@ -1,4 +1,5 @@
 import { ensure } from "../../collections.js";
+import type { CodeMove } from "../../report.js";
 import type { Region } from "../../text/lines.js";
 import { isBlank, isCloser, MID_PARAGRAPH, type Text, withoutSpacing } from "../text.js";
 import { bestChains, type Chain, trimmed } from "./chains.js";
@@ -72,6 +73,10 @@ function widen(text: Text, runs: readonly Run[]): void {
   for (const widened of [(run: Run): Region => run, bracketsOf, paragraphsOf])
     for (const run of runs) claim(run, widened(run));
 }
+
+/** Whether a carried edit lands in a run, or right at its end. */
+export const takesEdit = ({ target, bStart, bEnd }: Run, { path, toLine }: CodeMove): boolean =>
+  target.path === path && toLine > bStart && toLine <= bEnd + 1;
 
 /** Whether a run has just the same words in these lines as the source had. */
 export function keepsWords(source: Text, { matches }: Run, start: number, end: number): boolean {
