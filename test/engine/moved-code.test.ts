@@ -456,3 +456,69 @@ describe("bounds", () => {
     expect(report.findings).toEqual([]);
   });
 });
+
+describe("among hundreds of changed files", () => {
+  const others = (tail: string) =>
+    Object.fromEntries(times(260, (at) => [`near/unit${at}.js`, fn(`unit${at}`) + tail]));
+  const body = times(6, (at) => `  const part${at} = weigh${at}(ledger${at}, 10);\n`).join("");
+  const outer = (inside: string) =>
+    `function audit(ledger) {\n  openLedger(ledger);\n${inside}  closeLedger(ledger);\n}\n`;
+  const helper = (inside: string) => `function weighAll() {\n${inside}}\n`;
+
+  test("a whole function is found in a far file that nothing names", async () => {
+    const { files, clean } = await accepted(
+      { ...others(""), "near/a.js": whole, "z/far.js": fn("far") },
+      { ...others("// more\n"), "near/a.js": file(alpha, gamma, delta), "z/far.js": file(fn("far"), beta) },
+      { "near/a.js": file(alpha, raised(beta), gamma, delta) },
+    );
+    expect([clean, files["z/far.js"]]).toEqual([true, file(fn("far"), raised(beta))]);
+  });
+
+  test.each(["z/scales.js", "z/scales/index.js"])(
+    "a part of one is found in %s, which the rest now calls",
+    async (path) => {
+      const changed = body.replace("ledger3, 10", "ledger3, 20");
+      const { files, clean } = await accepted(
+        { ...others(""), "near/a.js": file(alpha, outer(body)), [path]: fn("far") },
+        {
+          ...others("// more\n"),
+          "near/a.js": file(alpha, outer("  scales.weighAll();\n")),
+          [path]: file(fn("far"), helper(body)),
+        },
+        { "near/a.js": file(alpha, outer(changed)) },
+      );
+      expect([clean, files[path]]).toEqual([true, file(fn("far"), helper(changed))]);
+    },
+  );
+
+  test("an ordinary conflict inside a function reads only the nearest", async () => {
+    const long = file(...times(8, (at) => fn(`kept${at}`)));
+    const { repository } = await previewsOfSketch({
+      ancestor: { ...others(""), "near/a.js": file(whole, long, outer(body)) },
+      base: [{ ...others("// more\n"), "near/a.js": file(whole, long, outer("")) }],
+      head: [{ "near/a.js": file(whole, long, outer(raised(body))) }],
+    });
+    let blobs = 0;
+    const read = (type, ids) => {
+      if (type === "blob") blobs += ids.length;
+      return repository.store.read(type, ids);
+    };
+    const [base, head] = await Promise.all(["base", "head"].map((name) => repository.resolveCommit(name)));
+    const { report } = await previewMerge({ read }, { base, head });
+    expect(report).toMatchObject({ merge: { clean: false }, findings: [] });
+    expect(blobs).toBeLessThan(100);
+  });
+});
+
+test("the order of two hints does not decide which edit comes first where they meet", async () => {
+  const adding = (name: string) => fn("beta", `  ${name}Log(betaRows);\n`);
+  const { preview } = await previewsOfSketch({
+    ancestor: { "one.js": beta, "two.js": beta, "home.js": alpha },
+    base: [{ "home.js": file(alpha, beta) }],
+    head: [{ "one.js": adding("one"), "two.js": adding("two") }],
+  });
+  const hints = ["one.js +> home.js", "two.js +> home.js"];
+  const [forward, backward] = [await preview({ hints }), await preview({ hints: hints.toReversed() })];
+  expect(forward.corrected?.tree).not.toBe(forward.merge.tree);
+  expect(backward.corrected).toEqual(forward.corrected);
+});

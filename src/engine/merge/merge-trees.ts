@@ -1,17 +1,16 @@
-import { isDefined } from "../collections.js";
 import { PreviewError } from "../errors.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
-import { isRegular } from "../objects/tree.js";
 import type { Workspace } from "../objects/workspace.js";
 import type { DirectoryRenames } from "../report.js";
+import { announceFiles } from "./announce.js";
 import { collectCandidates } from "./candidates.js";
 import { followDirectories } from "./follow-directories.js";
 import { FileMerger, type MergeStyle } from "./merge-file.js";
 import { Pairing, pairAsKnown, pairFiles } from "./pairing.js";
 import { type MergePlan, renamesThatMatter } from "./plan.js";
 import { type MergeResult, resolveMerge } from "./resolve.js";
-import { ANCESTOR, OURS, PARENTS, type PerParent, perParent, THEIRS, type Triple } from "./sides.js";
+import { ANCESTOR, PARENTS, type PerParent, perParent, type Triple } from "./sides.js";
 import { TreeWalk, visitNodes } from "./tree-walk.js";
 
 export interface TreeMergeOptions extends MergeStyle {
@@ -65,20 +64,6 @@ function withPath(error: unknown, walk: TreeWalk): unknown {
   return path === undefined ? error : new PreviewError("limit", `${path} is too large to merge: ${error.message}`);
 }
 
-/** Lets a remote store get the files that both parents changed in one request with those that pairing compares. */
-async function announceEdits({ root, workspace }: TreeWalk): Promise<void> {
-  if (!workspace.repository.store.prefetch) return;
-  const ids: ObjectId[] = [];
-  visitNodes(root, (node) => {
-    if (node.soleChanger) return false;
-    const files = [node.file(ANCESTOR), node.file(OURS), node.file(THEIRS)].filter(isDefined).filter(isRegular);
-    if (files.length > 1 && new Set(files.map(({ id }) => id)).size === files.length)
-      ids.push(...files.map(({ id }) => id));
-    return true;
-  });
-  await workspace.blobs.prefetch(ids);
-}
-
 async function mergeWalk(
   walk: TreeWalk,
   trees: Triple<ObjectId>,
@@ -93,7 +78,10 @@ async function mergeWalk(
     await walk.open(pathsIn(known));
     await pairAsKnown(walk, pairings, known.pairs);
   }
-  if (PARENTS.some((parent) => candidates[parent].relevant.size > 0)) await announceEdits(walk);
+  await announceFiles(
+    walk,
+    PARENTS.filter((parent) => candidates[parent].relevant.size > 0),
+  );
   if (!known?.directories) await pairFiles(workspace, pairings);
   const directories =
     known?.directories ??

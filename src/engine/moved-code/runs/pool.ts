@@ -15,6 +15,7 @@ const MAX_MODIFIED = 1000;
 export const MANY_MODIFIED = 200;
 const NEAREST_MODIFIED = 80;
 const MAX_RIVALS = 60;
+const NAMED_BY_DIRECTORY = /^(?:index|__init__|mod)\.|\.go$/;
 
 /** The old files that changed in the commits which took a file away, where history has shown those. */
 export type ChangedWith = (source: FileEntry) => Promise<ReadonlySet<Path> | undefined>;
@@ -49,10 +50,14 @@ function ofLikelyKinds(files: readonly FileEntry[], sources: readonly FileEntry[
   return files.filter(({ name }) => kindsOf(name).some((kind) => kinds.has(kind)) || stems.has(stemOf(name)));
 }
 
+/** What other code calls a file. */
+const moduleNameOf = ({ name, node }: FileEntry): string =>
+  NAMED_BY_DIRECTORY.test(name) ? (node.parent as PathNode).name : stemOf(name);
+
 function namedBy(files: readonly FileEntry[], losers: readonly Loser[]): FileEntry[] {
-  const stems = new Text(Buffer.from(files.map(({ name }) => `${stemOf(name).replaceAll("\n", " ")}\n`).join("")));
+  const names = new Text(Buffer.from(files.map((file) => `${moduleNameOf(file).replaceAll("\n", " ")}\n`).join("")));
   return files.filter((_, line) => {
-    const words = stems.words.subarray(stems.lineStarts[line], stems.lineStarts[line + 1]);
+    const words = names.words.subarray(names.lineStarts[line], names.lineStarts[line + 1]);
     return losers.some(({ mentions }) => words.every(mentions));
   });
 }

@@ -1,0 +1,40 @@
+import { isDefined } from "../collections.js";
+import { isRegular } from "../objects/tree.js";
+import type { FileEntry, PathNode } from "./path-node.js";
+import { ANCESTOR, PARENTS, type Parent } from "./sides.js";
+import { type TreeWalk, visitNodes } from "./tree-walk.js";
+
+/** So few files cost less than one more request would. */
+const FEW_FILES = 60;
+
+const filesAt = (node: PathNode, parents: readonly Parent[]): FileEntry[] =>
+  [node.file(ANCESTOR), ...parents.map((parent) => node.file(parent))].filter(isDefined).filter(isRegular);
+
+function changedByBoth(root: PathNode): FileEntry[] {
+  const all: FileEntry[] = [];
+  visitNodes(root, (node) => {
+    if (node.soleChanger) return false;
+    const files = filesAt(node, PARENTS);
+    if (files.length > 1 && new Set(files.map(({ id }) => id)).size === files.length) all.push(...files);
+    return true;
+  });
+  return all;
+}
+
+/** All that a parent changed, or nothing if that is much. */
+function fewChangedBy(root: PathNode, parent: Parent): FileEntry[] {
+  const nodes: PathNode[] = [];
+  visitNodes(root, (node) => {
+    if (nodes.length > FEW_FILES || !node.changedBy(parent)) return false;
+    if (node.hasFile) nodes.push(node);
+    return true;
+  });
+  return nodes.length > FEW_FILES ? [] : nodes.flatMap((node) => filesAt(node, [parent]));
+}
+
+/** Lets a remote store get, with the first files that pairing compares, those that the merge and its audit read next. */
+export async function announceFiles({ root, workspace }: TreeWalk, movers: readonly Parent[]): Promise<void> {
+  if (!workspace.repository.store.prefetch || movers.length === 0) return;
+  const files = [...changedByBoth(root), ...movers.flatMap((parent) => fewChangedBy(root, parent))];
+  await workspace.blobs.prefetch(files.map(({ id }) => id));
+}
