@@ -154,6 +154,29 @@ test("an ordinary rebase asks for trees once for each level and for files once, 
   expect(trips).toEqual(["tree", "tree", "tree", "blob"]);
 });
 
+test("commits that keep clear of base's changes give git's tree", async () => {
+  const { preview, directory } = await previewsOfSketch({
+    ancestor: { "a/f": text("f"), "a/g": text("g"), "b/h": text("h") },
+    base: [{ "b/h": null, "c/h": text("h"), "a/g": edited(text("g")) }],
+    head: [{ "a/f": "draft\n" }, { "a/new": "new\n" }, { "a/f": edited(text("f")), "a/new": "newer\n" }],
+  });
+  const tree = git(directory, "merge-tree", "--write-tree", "base", "head");
+  expect(await preview({ method })).toMatchObject({ merge: { clean: true, tree }, stoppedAt: null, findings: [] });
+});
+
+test.each([
+  ["edits a file that base changed, and undoes that", [{ f: "draft\n" }, { f: text("f"), note: "note\n" }]],
+  ["adds a file where base has a directory, and removes it", [{ d: "draft\n" }, { d: null, note: "note\n" }]],
+])("a branch that %s stops, though its merge is clean", async (_, head) => {
+  const { preview, repository } = await previewsOfSketch({
+    ancestor: { f: text("f") },
+    base: [{ f: edited(text("f")), "d/inside": "inside\n" }],
+    head,
+  });
+  expect((await preview()).merge.clean).toBe(true);
+  expect((await preview({ method })).stoppedAt).toBe(await repository.resolveCommit("head~"));
+});
+
 test("a file that is too large for a step is named", async () => {
   const { preview } = await previewsOfSketch({
     ancestor: { "docs/big": shared },

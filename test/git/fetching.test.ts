@@ -144,6 +144,17 @@ describe("the size limit", () => {
     expect(packFiles(caches.folder, "")).toEqual([]);
   });
 
+  test("an announced blob that could never fit fails no other read", async () => {
+    const origin = sketchRepository({
+      ancestor: { small: "small\n", large: randomBytes(100_000).toString("hex") },
+      base: [{}],
+      head: [{}],
+    });
+    const store = await testCaches({ maxBytes: 50_000 }).open(KEY, await serveRepository(origin));
+    await store.prefetch?.("blob", [idOf(origin, "base:large")]);
+    expect(String(await store.read("blob", [idOf(origin, "base:small")]))).toBe("small\n");
+  });
+
   test("one repository's objects cannot be read through another", async () => {
     const { fill, caches, blob } = await setUp(1e9);
     await fill(1);

@@ -7,7 +7,7 @@ import { idOf, KEY, serveRepository, testCaches } from "./support/remote.js";
 
 /** So little is left of the layout that git sees no rename. */
 const restyled = (content: string, indent: string) => content.replaceAll(/^(?=.)/gm, indent);
-const busy = (label: string) => times(150, (at) => ({ [`notes/${label}${at % 7}`]: `${label} ${at}\n` }));
+const busy = (label: string) => times(150, (at) => ({ [`notes/${label}${at % 7}.js`]: `${label} ${at}\n` }));
 
 test("files that moved at different points of a long history, one of them twice, take seven fetches", async () => {
   const [one, two] = [text("one"), text("two")];

@@ -1,7 +1,9 @@
 import { isDefined } from "../collections.js";
+import { extensionOf } from "../objects/path.js";
 import { isRegular } from "../objects/tree.js";
+import type { Candidates } from "./candidates.js";
 import type { FileEntry, PathNode } from "./path-node.js";
-import { ANCESTOR, PARENTS, type Parent } from "./sides.js";
+import { ANCESTOR, PARENTS, type Parent, type PerParent } from "./sides.js";
 import { type TreeWalk, visitNodes } from "./tree-walk.js";
 
 /** So few files cost less than one more request would. */
@@ -21,20 +23,23 @@ function changedByBoth(root: PathNode): FileEntry[] {
   return all;
 }
 
-/** All that a parent changed, or nothing if that is much. */
-function fewChangedBy(root: PathNode, parent: Parent): FileEntry[] {
+/** What a parent changed in files of the types that git is looking for, unless it changed many. Others may be huge. */
+function fewChangedBy(root: PathNode, { parent, relevant }: Candidates): FileEntry[] {
   const nodes: PathNode[] = [];
   visitNodes(root, (node) => {
     if (nodes.length > FEW_FILES || !node.changedBy(parent)) return false;
     if (node.hasFile) nodes.push(node);
     return true;
   });
-  return nodes.length > FEW_FILES ? [] : nodes.flatMap((node) => filesAt(node, [parent]));
+  if (nodes.length > FEW_FILES) return [];
+  const types = new Set([...relevant.keys()].map(({ name }) => extensionOf(name)));
+  return nodes.filter(({ name }) => types.has(extensionOf(name))).flatMap((node) => filesAt(node, [parent]));
 }
 
 /** Lets a remote store get, with the first files that pairing compares, those that the merge and its audit read next. */
-export async function announceFiles({ root, workspace }: TreeWalk, movers: readonly Parent[]): Promise<void> {
+export async function announceFiles({ root, workspace }: TreeWalk, candidates: PerParent<Candidates>): Promise<void> {
+  const movers = PARENTS.map((parent) => candidates[parent]).filter(({ relevant }) => relevant.size > 0);
   if (!workspace.repository.store.prefetch || movers.length === 0) return;
-  const files = [...changedByBoth(root), ...movers.flatMap((parent) => fewChangedBy(root, parent))];
+  const files = [...changedByBoth(root), ...movers.flatMap((mover) => fewChangedBy(root, mover))];
   await workspace.blobs.prefetch(files.map(({ id }) => id));
 }

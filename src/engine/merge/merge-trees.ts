@@ -78,10 +78,7 @@ async function mergeWalk(
     await walk.open(pathsIn(known));
     await pairAsKnown(walk, pairings, known.pairs);
   }
-  await announceFiles(
-    walk,
-    PARENTS.filter((parent) => candidates[parent].relevant.size > 0),
-  );
+  await announceFiles(walk, candidates);
   if (!known?.directories) await pairFiles(workspace, pairings);
   const directories =
     known?.directories ??

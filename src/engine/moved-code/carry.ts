@@ -1,8 +1,7 @@
 import { groupBy } from "../collections.js";
-import { nameOf, type Path } from "../objects/path.js";
+import { extensionOf, nameOf, type Path } from "../objects/path.js";
 import type { CodeMove } from "../report.js";
 import type { Region } from "../text/lines.js";
-import { extensionOf } from "../words/path-words.js";
 import { type Edit, hunksOf } from "./homes/edits.js";
 import { type Homed, type Homeless, Homes } from "./homes/homes.js";
 import { placeIn, targetAround, type Vicinity } from "./homes/vicinity.js";

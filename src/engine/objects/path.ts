@@ -57,6 +57,8 @@ export function nameOf(path: Path): string {
   return path.slice(path.lastIndexOf("/") + 1);
 }
 
+export const extensionOf = (name: string): string => name.slice(name.lastIndexOf(".") + 1 || name.length);
+
 export function joinPath(directory: Path, rest: string): Path {
   return directory && rest ? `${directory}/${rest}` : directory || rest;
 }

@@ -62,7 +62,7 @@ async function auditRebase(workspace: Workspace, request: AuditRequest): Promise
   const { base, head } = request;
   const fork = await findFork(workspace.repository, [base], [head]);
   if (fork.own[1].size > MAX_COMMITS) throw new PreviewError("limit", `it has more than ${MAX_COMMITS} commits`);
-  const series = await Series.of(workspace, request, await listPicks(workspace, base, head, fork));
+  const series = await Series.of(workspace, request, (await listPicks(workspace, base, head, fork)).picks);
   const audits: Audit[] = [];
   let onto = series.baseTree;
   for (const stretch of series.stretches) {

@@ -23,5 +23,3 @@ export function namesAreAlike(a: string, b: string): boolean {
 export const foldCase = (path: Path): Path => path.normalize().toLowerCase();
 
 export const differOnlyInCase = (a: Path, b: Path): boolean => a !== b && foldCase(a) === foldCase(b);
-
-export const extensionOf = (name: string): string => name.slice(name.lastIndexOf(".") + 1 || name.length);

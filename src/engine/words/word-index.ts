@@ -1,10 +1,10 @@
 import { ensure } from "../collections.js";
 import type { FileEntry } from "../merge/path-node.js";
+import { extensionOf } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { isRegular } from "../objects/tree.js";
 import type { Workspace } from "../objects/workspace.js";
 import { Holders, Tally } from "./holders.js";
-import { extensionOf } from "./path-words.js";
 import { haveOtherIds, overlap, readWords, type Words } from "./words.js";
 
 const SHORTLIST = 6;

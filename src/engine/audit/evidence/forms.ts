@@ -1,7 +1,8 @@
 import { groupBy } from "../../collections.js";
 import type { FileEntry } from "../../merge/path-node.js";
+import { extensionOf } from "../../objects/path.js";
 import { isRegular } from "../../objects/tree.js";
-import { extensionOf, stemOf } from "../../words/path-words.js";
+import { stemOf } from "../../words/path-words.js";
 import { readStamps } from "../../words/stamp.js";
 import type { Mover } from "../audit.js";
 import type { WrongPick } from "../doubtful-rename.js";

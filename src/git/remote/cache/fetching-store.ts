@@ -127,8 +127,8 @@ export class FetchingStore implements ObjectStore {
     const others = [...expected];
     const alongside = others.length > 0 ? await this.#cache.backend.absent(others) : [];
     await this.#fetcher.fetch(type, [...missing, ...alongside]).catch((error) => {
-      // An object that the remote lacks must fail only the read that asked for it.
-      if (alongside.length === 0 || !(error instanceof PreviewError) || error.code !== "missing-object") throw error;
+      // An object that the remote lacks, or that is too large, must fail only the read that asked for it.
+      if (alongside.length === 0 || !(error instanceof PreviewError)) throw error;
       return this.#fetcher.fetch(type, missing);
     });
     for (const id of others) expected.delete(id);
