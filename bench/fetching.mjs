@@ -37,14 +37,16 @@ function pullRequests(count) {
   return found;
 }
 
-const traffic = { fetches: 0, bytes: 0 };
+const traffic = { fetches: 0, bytes: 0, servingMs: 0 };
 const served = git("rev-parse", "--absolute-git-dir");
 const server = createServer((request, response) => {
   const before = request.socket.bytesWritten;
   const { socket } = request;
+  const start = performance.now();
   traffic.fetches++;
   response.on("finish", () => {
     traffic.bytes += socket.bytesWritten - before;
+    traffic.servingMs += performance.now() - start;
   });
   serveGitHttp(request, response, { directory: served, pathInfo: request.url });
 });
@@ -56,7 +58,7 @@ const caches = createRepositoryCaches({ directory, maxBytes: 1e10, backend: valu
 const pool = createEnginePool({ processes: 1, timeoutMs: 600_000, memoryMb: 2048 });
 
 async function preview(repositoryId, base, head) {
-  Object.assign(traffic, { fetches: 0, bytes: 0 });
+  Object.assign(traffic, { fetches: 0, bytes: 0, servingMs: 0 });
   const start = performance.now();
   const store = await caches.open({ installationId: 1, repositoryId }, remote);
   await store.fetchCommits([base, head]);
@@ -71,7 +73,7 @@ async function preview(repositoryId, base, head) {
   await store.close();
   // One fetch brings the three whole trees, so any further one is for the trees of older commits.
   const history = treeFetches > 1;
-  return { history, fetches: traffic.fetches, kB: traffic.bytes / 1000, ms: performance.now() - start };
+  return { history, ...traffic, kB: traffic.bytes / 1000, ms: performance.now() - start };
 }
 
 function spread(samples, key) {
@@ -95,12 +97,12 @@ try {
   }
   console.log(`${requests.length} pull requests, median (largest); ${values.backend}; ${git("version")}`);
   console.log(`Node ${process.version}; ${cpus()[0].model}; load ${loadavg()[0].toFixed(1)}\n`);
-  console.log("| Preview | Count | Fetches | kB | ms |\n|---|---|---|---|---|");
+  console.log("| Preview | Count | Fetches | kB | ms | Of which the server |\n|---|---|---|---|---|---|");
   for (const history of [false, true]) {
     for (const [name, all] of Object.entries(rows)) {
       const samples = all.filter((sample) => sample.history === history);
       if (samples.length === 0) continue;
-      const figures = ["fetches", "kB", "ms"].map((key) => spread(samples, key));
+      const figures = ["fetches", "kB", "ms", "servingMs"].map((key) => spread(samples, key));
       console.log(`| ${[history ? `${name}, reading history` : name, samples.length, ...figures].join(" | ")} |`);
     }
   }
