@@ -19,6 +19,11 @@ export class Tally {
     if (this.scores[text] === 0) this.texts.push(text);
     this.scores[text] += weight;
   }
+
+  /** Costs as much as the votes did, where a new tally would cost as much as all the texts. */
+  clear(): void {
+    for (const text of this.texts.splice(0)) this.scores[text] = 0;
+  }
 }
 
 /** Which of many texts have each word, or each line. A large move has a million of these pairs. */

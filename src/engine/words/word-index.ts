@@ -30,6 +30,7 @@ export function referencesFor(files: readonly FileEntry[]): ObjectId[] {
 export class WordIndex {
   readonly #ids: ObjectId[];
   readonly #holders: Holders;
+  readonly #tally: Tally;
   readonly #totals = new Map<ObjectId, number>();
   readonly #weights: Float64Array;
 
@@ -43,6 +44,7 @@ export class WordIndex {
 
   constructor(readonly texts: ReadonlyMap<ObjectId, Words>) {
     this.#ids = [...texts.keys()];
+    this.#tally = new Tally(texts.size);
     this.#holders = new Holders([...texts.values()].map(({ words }) => words));
     // A word that only the two compared texts have counts in full, like one that only one of them has.
     const scale = texts.size + 1;
@@ -68,7 +70,8 @@ export class WordIndex {
 
   /** The few accepted texts that share most rare words with this one. */
   shortlist(id: ObjectId, accept: (other: ObjectId) => boolean): ObjectId[] {
-    const shared = new Tally(this.#ids.length);
+    const shared = this.#tally;
+    shared.clear();
     const words = this.texts.get(id)?.words;
     if (words) this.#holders.vote(shared, words, (holders) => this.#weights[holders]);
     return shared.texts

@@ -52,8 +52,8 @@ export class BranchHistory {
    */
   async scout(sources: readonly FileEntry[]): Promise<void> {
     const { workspace } = this.budget;
-    const unknown = sources.filter(({ path }) => !this.#fates.has(path)).slice(0, MAX_SCOUTS);
     if (!workspace.repository.store.prefetch) return;
+    const unknown = sources.filter(({ path }) => !this.#fates.has(path)).slice(0, MAX_SCOUTS);
     const scout = new BranchHistory(new HistoryBudget(workspace, () => {}), this.line, guessStep);
     await Promise.all(unknown.map((source) => scout.fateOf(source)));
   }

@@ -36,6 +36,7 @@ export class Destinations implements Rarity {
   /** The same, of unchanged files nearby. */
   #bystandersByWord = this.#byWord;
   #bystandersByLine = this.#byLine;
+  #tally = new Tally(0);
   #size = 0;
 
   constructor(
@@ -65,6 +66,7 @@ export class Destinations implements Rarity {
       );
     [this.#byWord, this.#byLine] = holdersAmong(this.#files.map(({ id }) => id));
     [this.#bystandersByWord, this.#bystandersByLine] = holdersAmong(references);
+    this.#tally = new Tally(this.#files.length);
     this.#size = files.length + references.length;
   }
 
@@ -90,7 +92,8 @@ export class Destinations implements Rarity {
 
   /** The few new files, and the few changed ones, that have most of these lines and of their rare words. */
   shortlist({ words, lines }: Words, accept: (file: FileEntry) => boolean): FileEntry[] {
-    const tally = new Tally(this.#files.length);
+    const tally = this.#tally;
+    tally.clear();
     this.#byWord.vote(tally, words, (holders) => 1 / Math.sqrt(holders));
     this.#byLine.vote(tally, lines, (holders) => LINE_WEIGHT / Math.sqrt(holders));
     const { scores } = tally;
