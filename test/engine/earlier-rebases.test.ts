@@ -119,6 +119,8 @@ test("it outlasts a second rebase that moves the files again", async () => {
   expect(editsIn(fix.tree)).toEqual(["lib/iris/conf"]);
 });
 
+const twice = (source: string) => ({ source, level: "failure", hint: null, message: expect.stringContaining("twice") });
+
 async function movedThereAndBack(update: string[], later = {}) {
   const checkout = await branch();
   const { run, commit, push } = checkout;
@@ -130,8 +132,9 @@ async function movedThereAndBack(update: string[], later = {}) {
   run("mv", "src/dune", "src/iris", ".");
   commit({});
   run("checkout", "-q", "head");
+  const pending = await push();
   run(...update);
-  return { ...checkout, report: await push() };
+  return { ...checkout, pending, report: await push() };
 }
 
 describe.each([[["rebase", "base"]], [["merge", "--no-edit", "base"]]])("two wrong guesses of git %s", (update) => {
@@ -141,16 +144,15 @@ describe.each([[["rebase", "base"]], [["merge", "--no-edit", "base"]]])("two wro
     expect(report).toMatchObject({ findings: [], fix: null });
   });
 
+  test("of which the second is still to come get no wrong fix", async () => {
+    const { findings, fix } = (await movedThereAndBack(update)).pending;
+    expect(findings).toMatchObject([twice("iris/conf"), twice("src/dune/conf")]);
+    expect(fix).toBeNull();
+  });
+
   test("with another edit in between are both reported, and get no fix", async () => {
     const { report } = await movedThereAndBack(update, { "src/dune/conf": `dune\n${edited(shared)}` });
-    const warning = { level: "warning", path: "iris/conf", hint: null, message: expect.stringContaining("twice") };
-    expect(report).toMatchObject({
-      findings: [
-        { ...warning, source: "iris/conf" },
-        { ...warning, source: "src/dune/conf" },
-      ],
-      fix: null,
-    });
+    expect(report).toMatchObject({ findings: [twice("iris/conf"), twice("src/dune/conf")], fix: null });
   });
 });
 

@@ -9,7 +9,7 @@ import type { OwnMerge } from "../replay/own-merges.js";
 import { repairTree, withConflictsOf } from "../replay/repair.js";
 import { findTrace } from "../replay/still-wrong.js";
 import { type JudgedDraft, judge } from "./judge.js";
-import { cancelOut, findEarlierGuess, leftToAPerson } from "./repeated-guesses.js";
+import { cancelOut, findEarlierGuess, guessesAgain, leftToAPerson } from "./repeated-guesses.js";
 
 /** Where head shows a mistake. That of a rebase must show in its own result too, since a person may have stepped in. */
 async function traceIn(headTree: ObjectId, { merge, rebase }: Audit, draft: Draft): Promise<Path | undefined> {
@@ -64,10 +64,14 @@ export class Damage {
   /** Adds the present findings, less those that only a hint on the damage has made. */
   besides(present: readonly JudgedDraft[]): JudgedDraft[] {
     const damaged = new Set(this.judged.map(({ draft }) => draft.source));
-    return [
-      ...present.filter(({ draft, audit }) => !damaged.has(draft.source) || audit.drafts.includes(draft)),
-      ...this.judged,
-    ];
+    const own = present.filter(({ draft, audit }) => !damaged.has(draft.source) || audit.drafts.includes(draft));
+    const repeated = new Set(
+      this.judged.flatMap((first) => {
+        const second = own.find((next) => next.level !== "notice" && guessesAgain(first, next, first.damage?.path));
+        return second ? [first, second] : [];
+      }),
+    );
+    return [...own, ...this.judged].map((finding) => (repeated.has(finding) ? leftToAPerson(finding) : finding));
   }
 
   /** A tree with what the hints overrule put right. Undefined if they overrule nothing. */

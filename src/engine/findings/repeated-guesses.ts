@@ -6,15 +6,23 @@ import { sameVersion } from "../objects/tree.js";
 import { findTrace } from "../replay/still-wrong.js";
 import type { JudgedDraft } from "./judge.js";
 
+/** Whether a second guess is about `place`, the file in which a first has left another file's edit. */
+export const guessesAgain = (first: JudgedDraft, second: JudgedDraft, place: Path | null | undefined): boolean =>
+  first.status !== "settled" && place === second.draft.source && place !== first.draft.source;
+
 /** The earlier wrong guess that had put an edit in the file about which git now guesses wrong again. */
 export async function findEarlierGuess(
   earlier: readonly JudgedDraft[],
-  { audit: { merge }, draft: { source } }: JudgedDraft,
+  second: JudgedDraft,
 ): Promise<JudgedDraft | undefined> {
-  for (const guess of earlier.toReversed()) {
-    const { audit, draft, status } = guess;
-    const isAbout = status !== "settled" && draft.picked === source && draft.source !== source;
-    if (isAbout && (await findTrace(audit.merge, draft, merge.trees[merge.head])) === source) return guess;
+  const { trees, head } = second.audit.merge;
+  for (const first of earlier.toReversed()) {
+    const { audit, draft } = first;
+    if (
+      guessesAgain(first, second, draft.picked) &&
+      (await findTrace(audit.merge, draft, trees[head])) === draft.picked
+    )
+      return first;
   }
   return undefined;
 }
@@ -42,6 +50,6 @@ export async function cancelOut(first: JudgedDraft, second: JudgedDraft): Promis
 export function leftToAPerson(finding: JudgedDraft): JudgedDraft {
   const { draft, status } = finding;
   if (status !== "open" || !draft.suggestion) return finding;
-  const message = `${draft.message} Git guessed wrong about this edit twice, so it has to be moved by hand.`;
-  return { ...finding, level: "warning", draft: { ...withdrawn(draft), message } };
+  const message = `${draft.message} Git guesses wrong about this edit twice, so it has to be moved by hand.`;
+  return { ...finding, draft: { ...withdrawn(draft), message } };
 }
