@@ -28,10 +28,6 @@ export class Repository {
     return this.#derived.get(create) as Cache;
   }
 
-  hasCommit(id: ObjectId): boolean {
-    return this.#commits.has(id);
-  }
-
   /** A commit that `loadCommits` has read. */
   commit(id: ObjectId): LoadedCommit {
     const commit = this.#commits.get(id);

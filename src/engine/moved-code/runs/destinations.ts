@@ -119,7 +119,8 @@ export class Destinations implements Rarity {
   #readNext(files: readonly FileEntry[], sources: readonly FileEntry[]): ObjectId[] {
     const earlier = files.map((file) => this.#before(file)).filter(isDefined);
     // Where the lines of only one source turn up, its own rivals are read.
-    const rivals = [sources, ...(sources.length <= FEW_SOURCES ? sources.map((source) => [source]) : [])]
+    const singly = sources.length > 1 && sources.length <= FEW_SOURCES ? sources.map((source) => [source]) : [];
+    const rivals = [sources, ...singly]
       .flatMap((some) => chooseRivals(this.changes, some))
       .flatMap((file) => [file, this.changes.after.at(file.path)]);
     return [...files, ...(earlier.length <= WORTH_A_REQUEST ? earlier : []), ...rivals]
