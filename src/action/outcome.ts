@@ -12,13 +12,13 @@ const LONGEST_RUN_MS = 10 * 60_000;
 /** GitHub drops a step's whole summary if it is over 1 MiB. */
 const SUMMARY_BYTES = 1_000_000;
 
-export interface Verdict {
+export interface PostedCheck {
   of: "pull" | "group";
   pull?: number;
   check: Pick<RenderedCheck, "conclusion" | "title" | "summary">;
 }
 
-const subjectOf = ({ of, pull }: Verdict): string =>
+const subjectOf = ({ of, pull }: PostedCheck): string =>
   of === "group" ? `Merge queue${pull ? `, #${pull}` : ""}` : `Pull request #${pull}`;
 
 function explain(error: unknown): string {
@@ -33,7 +33,7 @@ function explain(error: unknown): string {
 /** What one run of a workflow has done, and what it could not do. */
 export class Outcome {
   readonly #startedAt = Date.now();
-  readonly #verdicts = new Map<string, Verdict>();
+  readonly #verdicts = new Map<string, PostedCheck>();
   /** The pull requests that each cause has left undone. */
   readonly #failures = new Map<string, Set<number>>();
 
@@ -41,7 +41,7 @@ export class Outcome {
     return this.#failures.size > 0;
   }
 
-  add(verdict: Verdict): void {
+  add(verdict: PostedCheck): void {
     this.#verdicts.set(subjectOf(verdict), verdict);
   }
 
@@ -71,7 +71,7 @@ export class Outcome {
   /** Markdown for the run's page. Checks that fail come first, in case not all fit. */
   summary(): string {
     const blocks = this.#problems().map(escapeMarkdown);
-    const rank = ({ check }: Verdict): number => ["failure", "neutral", "success"].indexOf(check.conclusion);
+    const rank = ({ check }: PostedCheck): number => ["failure", "neutral", "success"].indexOf(check.conclusion);
     const verdicts = [...this.#verdicts.values()].sort((a, b) => rank(a) - rank(b));
     let bytes = 0;
     for (const [index, verdict] of verdicts.entries()) {

@@ -16,11 +16,11 @@ import { requestOf } from "./fix-commit.js";
 import {
   type Inputs,
   isFinal,
-  type Landing,
   previewAgainst,
   previewLanding,
   previewMerge,
   type Question,
+  type WaysToLand,
 } from "./previews.js";
 
 export interface Assessment {
@@ -70,7 +70,7 @@ export function failureCheck(services: Services, inputs: Inputs, error: unknown)
 async function findObstacle(
   { queued, pull, policy }: Question,
   { fix, findings }: Report,
-  { mergeMethods, rebase }: Landing,
+  { mergeMethods, rebase }: WaysToLand,
 ): Promise<Obstacle | null> {
   // A rebase drops merge commits, and so the mistake in one too. Only the repair of an earlier rebase is of use.
   const repairsRebase = fix?.kind === "commit" && findings.some((finding) => finding.rebase);

@@ -90,7 +90,7 @@ export async function previewAgainst(
   );
 }
 
-export type Landing = Pick<CheckContext, "mergeMethods" | "rebase" | "notes">;
+export type WaysToLand = Pick<CheckContext, "mergeMethods" | "rebase" | "notes">;
 
 const isQuiet = (report: Report | undefined): boolean => !report || (report.findings.length === 0 && !report.fix);
 
@@ -100,7 +100,7 @@ export async function previewLanding(
   question: Question,
   merge: Report,
   parents: readonly ObjectId[],
-): Promise<Landing> {
+): Promise<WaysToLand> {
   const { policy, pull, settings } = question;
   const given = question.mergeMethods ?? settings.settings.mergeMethods;
   const intoBase = async (): Promise<readonly MergeMethod[] | null> =>

@@ -13,7 +13,7 @@ export interface EngineLimits {
   engine?: URL;
 }
 
-interface Run {
+interface Assignment {
   store: ObjectStore;
   /** The store's errors, kept so that the caller gets the very object that was thrown. */
   errors: Map<number, unknown>;
@@ -34,7 +34,7 @@ export class EngineProcess {
   readonly #limits: EngineLimits;
   readonly #child: ChildProcess;
   readonly #closed: Promise<void>;
-  #run: Run | undefined;
+  #assignment: Assignment | undefined;
   #lastStore: WeakRef<ObjectStore> | undefined;
   #usable = true;
 
@@ -79,13 +79,13 @@ export class EngineProcess {
     signal?.addEventListener("abort", abort);
     try {
       return await new Promise((resolve, reject) => {
-        this.#run = { store, errors: new Map(), resolve, reject };
+        this.#assignment = { store, errors: new Map(), resolve, reject };
         const shallowCommits = store.shallowCommits && new Set(store.shallowCommits);
         this.#send({ kind: "preview", options, sameStore: this.#lastStore?.deref() === store, shallowCommits });
         this.#lastStore = new WeakRef(store);
       });
     } finally {
-      this.#run = undefined;
+      this.#assignment = undefined;
       clearTimeout(timer);
       signal?.removeEventListener("abort", abort);
     }
@@ -94,7 +94,7 @@ export class EngineProcess {
   /** Ends the process. A running preview rejects with `reason`. */
   end(reason?: unknown): Promise<void> {
     this.#usable = false;
-    this.#run?.reject(reason);
+    this.#assignment?.reject(reason);
     this.#child.kill("SIGKILL");
     return this.#closed;
   }
@@ -109,35 +109,39 @@ export class EngineProcess {
   }
 
   #receive(message: FromEngine): void {
-    const run = this.#run;
-    if (!run) return;
+    const assignment = this.#assignment;
+    if (!assignment) return;
     if (message.kind !== "done" && message.kind !== "failed") {
-      void this.#answer(run, message);
+      void this.#answer(assignment, message);
       return;
     }
-    if (message.kind === "done") run.resolve(message.preview);
-    else run.reject(run.errors.get(message.call ?? 0) ?? errorReceived(message.error));
+    if (message.kind === "done") assignment.resolve(message.preview);
+    else assignment.reject(assignment.errors.get(message.call ?? 0) ?? errorReceived(message.error));
     // After a failure, parts of the engine may still be at work, and would call the next preview's store.
     if (message.kind === "failed" || message.worn) this.end();
   }
 
-  async #answer(run: Run, request: StoreCall): Promise<void> {
+  async #answer(assignment: Assignment, request: StoreCall): Promise<void> {
     const { call } = request;
     try {
-      const contents = await this.#ask(run, request);
-      if (this.#run === run) this.#send({ kind: "answer", call, contents });
+      const contents = await this.#ask(assignment, request);
+      if (this.#assignment === assignment) this.#send({ kind: "answer", call, contents });
     } catch (error) {
-      run.errors.set(call, error);
-      if (this.#run === run) this.#send({ kind: "refusal", call, error: errorToSend(error) });
+      assignment.errors.set(call, error);
+      if (this.#assignment === assignment) this.#send({ kind: "refusal", call, error: errorToSend(error) });
     }
   }
 
-  async #ask(run: Run, { kind, type, ids }: StoreCall): Promise<Buffer[]> {
-    if (kind === "prefetch" || ids.length > OBJECTS_IN_SLICE) await run.store.prefetch?.(type, ids);
+  async #ask(assignment: Assignment, { kind, type, ids }: StoreCall): Promise<Buffer[]> {
+    if (kind === "prefetch" || ids.length > OBJECTS_IN_SLICE) await assignment.store.prefetch?.(type, ids);
     const contents: Buffer[] = [];
     let bytes = 0;
-    for (let start = 0; kind === "read" && start < ids.length && this.#run === run; start += OBJECTS_IN_SLICE) {
-      for (const data of await run.store.read(type, ids.slice(start, start + OBJECTS_IN_SLICE))) {
+    for (
+      let start = 0;
+      kind === "read" && start < ids.length && this.#assignment === assignment;
+      start += OBJECTS_IN_SLICE
+    ) {
+      for (const data of await assignment.store.read(type, ids.slice(start, start + OBJECTS_IN_SLICE))) {
         contents.push(data);
         bytes += data.length;
       }
