@@ -1,48 +1,51 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
+import { cases, fits, unbalancedLines } from "../support/cases.js";
 import { askGit } from "../support/oracle.mjs";
 import { installedGitRules, previewsOfSketch } from "../support/preview.js";
-import { git } from "../support/repository.js";
 
-// Small merges shaped after public reports. Their expectations are model-labelled.
-const folder = new URL("../cases/", import.meta.url);
-const cases = readdirSync(folder).map((name) => ({ name, ...JSON.parse(readFileSync(new URL(name, folder), "utf8")) }));
-
-const fits = (finding, wanted) => Object.entries(wanted).every(([key, value]) => [value].flat().includes(finding[key]));
-
-/** The lines that a tree lacks or has in excess, if each side's added and removed lines count once, wherever they are. */
-function unbalancedLines(directory, tree) {
-  const counts = new Map();
-  for (const [object, sign] of Object.entries({ [tree]: 1, base: -1, head: -1, ancestor: 1 })) {
-    for (const line of git(directory, "grep", "-h", ".", object, "--").split("\n"))
-      counts.set(line.trim(), (counts.get(line.trim()) ?? 0) + sign);
-  }
-  return [...counts].filter(([line, count]) => line && count).map(([line]) => line);
+function expectTree({ directory, files, editsIn }, { clean, tree }, wanted) {
+  const { editIn, absent = [], exact, files: texts = {}, contains = {}, lacks = {} } = wanted;
+  const text = (path) => execFileSync("git", ["-C", directory, "cat-file", "blob", `${tree}:${path}`]).toString();
+  if (editIn) expect(editsIn(tree)).toEqual(editIn.toSorted());
+  for (const path of absent) expect(files(tree)).not.toContain(path);
+  for (const [path, allowed] of Object.entries(texts)) expect(text(path), path).toBeOneOf([allowed].flat());
+  for (const [path, parts] of Object.entries(contains)) for (const part of parts) expect(text(path)).toContain(part);
+  for (const [path, parts] of Object.entries(lacks)) for (const part of parts) expect(text(path)).not.toContain(part);
+  if (exact && clean) expect(unbalancedLines(directory, tree)).toEqual([]);
 }
 
 test.each(cases)("$name: $about", async (sketch) => {
-  const { findings = [], quiet, accepted } = sketch.expect;
-  const { preview, directory, files, editsIn } = await previewsOfSketch(sketch);
-  expect((await preview({ rules: installedGitRules })).merge.tree).toBe(askGit(directory, [["base", "head"]])[0].tree);
+  const { findings = [], quiet, loud, noCleanFix, accepted } = sketch.expect;
+  const previews = await previewsOfSketch(sketch);
+  const { directory, files } = previews;
+  const { merge } = await previews.preview({ rules: installedGitRules });
+  expect(merge.tree).toBe(askGit(directory, [["base", "head"]])[0].tree);
 
+  const preview = (hints = []) => previews.preview({ method: sketch.method, hints });
   const report = await preview();
   for (const wanted of findings)
     expect(report.findings).toSatisfy((all) => all.some((finding) => fits(finding, wanted)));
-  const loud = report.findings.filter(({ level }) => level !== "notice");
-  if (quiet) expect(loud).toEqual([]);
+  const alarms = report.findings.filter(({ level }) => level !== "notice");
+  if (quiet) expect(alarms).toEqual([]);
   else if (findings.length > 0) expect(report.findings).toHaveLength(findings.length);
+  if (loud) expect(alarms).not.toEqual([]);
+  if (noCleanFix) expect(report.fix?.clean).not.toBe(true);
   for (const { path, inHead } of report.findings) expect(files(report.head).includes(path)).toBe(inHead);
   expect(report.groups.flatMap(({ findingIds }) => findingIds)).toEqual(report.findings.map(({ id }) => id));
 
   for (const hint of report.findings.flatMap(({ candidates }) => candidates.map((candidate) => candidate.hint))) {
-    expect((await preview({ hints: [hint] })).hints[0].status, hint).not.toBe("invalid");
+    expect((await preview([hint])).hints[0].status, hint).not.toBe("invalid");
   }
   if (!accepted) return;
-  const hinted = await preview({ hints: accepted.hints ?? ["accept"] });
-  const { clean, tree } = hinted.corrected ?? hinted.merge;
+  const hinted = await preview(accepted.hints ?? ["accept"]);
+  const result = hinted.corrected ?? hinted.merge;
   expect(hinted.merge).toEqual(report.merge);
-  expect(clean).toBe(accepted.clean);
-  expect(editsIn(tree)).toEqual(accepted.editIn.toSorted());
-  for (const path of accepted.absent ?? []) expect(files(tree)).not.toContain(path);
-  if (accepted.exact && clean) expect(unbalancedLines(directory, tree)).toEqual([]);
+  // A case that does not say whether the result is clean allows a conflict, but no clean result that is wrong.
+  if (accepted.clean === undefined) {
+    for (const each of [result, report.fix]) if (each?.clean) expectTree(previews, each, accepted);
+    return;
+  }
+  expect(result.clean).toBe(accepted.clean);
+  expectTree(previews, result, accepted);
 });

@@ -1,4 +1,4 @@
-import type { Subject } from "../hints/decisions.js";
+import type { Subject } from "../corrections/decisions.js";
 import { ANCESTOR, OURS, opposite, THEIRS } from "../merge/sides.js";
 import { nameOf, type Path } from "../objects/path.js";
 import { isRegular, type Version } from "../objects/tree.js";

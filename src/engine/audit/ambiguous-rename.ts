@@ -1,11 +1,11 @@
+import type { Match } from "../lineage/look-alikes/matching.js";
+import type { Solution } from "../lineage/look-alikes/solve.js";
 import type { FileEntry } from "../merge/path-node.js";
 import { conflictsAt } from "../merge/resolve.js";
 import { FULL_SCORE } from "../merge/spans.js";
 import { sameVersion } from "../objects/tree.js";
 import type { Mover } from "./audit.js";
 import { aboutSource, type Choice, type Draft, deletedChoice, MAX_CHOICES, moveChoice } from "./draft.js";
-import type { Match } from "./look-alikes/matching.js";
-import type { Solution } from "./look-alikes/solve.js";
 
 /** The sentence on what git does with the other side's change. */
 export function whatGitDoes(mover: Mover, source: FileEntry): string {

@@ -1,5 +1,5 @@
 import { ensure, groupBy } from "../collections.js";
-import type { Subject } from "../hints/decisions.js";
+import type { Subject } from "../corrections/decisions.js";
 import { type CommitMerge, type MergeRequest, mergeCommits } from "../merge/merge-commits.js";
 import { opposite, PARENTS, type Parent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";

@@ -1,5 +1,8 @@
 import { ensure } from "../collections.js";
 import type { Route } from "../history/route.js";
+import { Neighbours } from "../lineage/files/neighbours.js";
+import { BranchHistory } from "../lineage/history/branch-history.js";
+import { HistoryBudget } from "../lineage/history/history-budget.js";
 import { type Changes, readChanges } from "../merge/changes.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import type { Pairing } from "../merge/pairing.js";
@@ -10,9 +13,6 @@ import type { ObjectId } from "../objects/store.js";
 import type { Workspace } from "../objects/workspace.js";
 import type { Rebase } from "../report.js";
 import type { Draft } from "./draft.js";
-import { BranchHistory } from "./evidence/branch-history.js";
-import { HistoryBudget } from "./evidence/history-budget.js";
-import { Neighbours } from "./evidence/neighbours.js";
 
 /** One parent, as the side that may have moved things, with the evidence on what it meant. */
 export class Mover {

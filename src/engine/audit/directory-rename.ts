@@ -1,4 +1,12 @@
-import type { Subject } from "../hints/decisions.js";
+import type { Subject } from "../corrections/decisions.js";
+import {
+  type DirectoryMove,
+  describeMove,
+  mayHaveMoved,
+  traceDirectory,
+} from "../lineage/directories/directory-move.js";
+import { inboxEvidence } from "../lineage/directories/inbox.js";
+import { isFurniture, mayBeVacated, traceVacated } from "../lineage/directories/vacated-directory.js";
 import { readChanges } from "../merge/changes.js";
 import type { PathNode } from "../merge/path-node.js";
 import { relocatedBy } from "../merge/plan.js";
@@ -9,9 +17,6 @@ import { frozenPlace, namesPendingWork } from "../words/frozen-copy.js";
 import type { Audit, Mover } from "./audit.js";
 import { findCopies, type Split } from "./directory-split.js";
 import { type Draft, keepChoice, MAX_CHOICES, moveChoice } from "./draft.js";
-import { type DirectoryMove, describeMove, mayHaveMoved, traceDirectory } from "./evidence/directory-move.js";
-import { inboxEvidence } from "./evidence/inbox.js";
-import { isFurniture, mayBeVacated, traceVacated } from "./evidence/vacated-directory.js";
 
 /** A second destination with this share of the first one's files makes it a split. */
 const EVEN_SPLIT = 0.8;

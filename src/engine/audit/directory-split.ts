@@ -1,5 +1,6 @@
 import { ensure, increment, isDefined, ranked } from "../collections.js";
-import type { Subject } from "../hints/decisions.js";
+import type { Subject } from "../corrections/decisions.js";
+import { describeFate } from "../lineage/history/branch-history.js";
 import type { FileEntry, PathNode } from "../merge/path-node.js";
 import { RENAME_SCORE } from "../merge/span-index.js";
 import { scorerOf } from "../merge/spans.js";
@@ -8,7 +9,6 @@ import type { ObjectId } from "../objects/store.js";
 import { isRegular } from "../objects/tree.js";
 import type { Mover } from "./audit.js";
 import { type Choice, type Draft, MAX_CHOICES } from "./draft.js";
-import { describeFate } from "./evidence/branch-history.js";
 
 const MAX_SUCCESSORS = 8;
 const SAMPLE = 24;

@@ -1,3 +1,5 @@
+import { describeFate, movingCommit } from "../lineage/history/branch-history.js";
+import { NEARLY_EXACT } from "../lineage/look-alikes/group.js";
 import type { FileEntry, PathNode } from "../merge/path-node.js";
 import { ANCESTOR } from "../merge/sides.js";
 import { FULL_SCORE } from "../merge/spans.js";
@@ -10,8 +12,6 @@ import { licenceHeaderLength, overlap, plainLikeness, UNRELATED, wordsOf } from 
 import { gitsChoice, whatGitDoes } from "./ambiguous-rename.js";
 import type { Mover } from "./audit.js";
 import { aboutSource, type Choice, type Draft, deletedChoice, moveChoice } from "./draft.js";
-import { describeFate, movingCommit } from "./evidence/branch-history.js";
-import { NEARLY_EXACT } from "./look-alikes/group.js";
 
 /** So many shared lines of their own are no accident, whatever history says. */
 const MANY_LINES = 40;

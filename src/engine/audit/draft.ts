@@ -1,5 +1,5 @@
 import { isDefined } from "../collections.js";
-import type { Subject } from "../hints/decisions.js";
+import type { Subject } from "../corrections/decisions.js";
 import type { Hint } from "../hints/hint.js";
 import type { TreeMerge } from "../merge/merge-trees.js";
 import { opposite, type Parent } from "../merge/sides.js";

@@ -1,3 +1,9 @@
+import { doubtForms } from "../lineage/files/forms.js";
+import { findSuccessors } from "../lineage/files/successors.js";
+import { NEAR_TIE } from "../lineage/look-alikes/group.js";
+import { findJoined } from "../lineage/look-alikes/joins.js";
+import type { Match } from "../lineage/look-alikes/matching.js";
+import { type Solution, solveLookAlikes } from "../lineage/look-alikes/solve.js";
 import type { FileEntry } from "../merge/path-node.js";
 import { frozenPlace } from "../words/frozen-copy.js";
 import { overlap, readWords, type Words } from "../words/words.js";
@@ -5,12 +11,6 @@ import { matchedDraft, tiedDraft, wasArbitrary } from "./ambiguous-rename.js";
 import type { Mover } from "./audit.js";
 import { doubtfulDraft, doubtPair, type WrongPick } from "./doubtful-rename.js";
 import type { Draft } from "./draft.js";
-import { doubtForms } from "./evidence/forms.js";
-import { findSuccessors } from "./evidence/successors.js";
-import { NEAR_TIE } from "./look-alikes/group.js";
-import { findJoined } from "./look-alikes/joins.js";
-import type { Match } from "./look-alikes/matching.js";
-import { type Solution, solveLookAlikes } from "./look-alikes/solve.js";
 import { missedDraft } from "./missed-rename.js";
 
 /** A finding, or a doubt about git's pick that may yet find the file a successor, or nothing to report. */

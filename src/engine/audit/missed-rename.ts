@@ -1,9 +1,9 @@
+import { describeLikeness } from "../lineage/files/content-match.js";
+import { isDeletedByBoth, type Successor } from "../lineage/files/successors.js";
 import type { FileEntry } from "../merge/path-node.js";
 import { gitsChoice, whatGitDoes } from "./ambiguous-rename.js";
 import type { Mover } from "./audit.js";
 import { aboutSource, type Draft, MAX_CHOICES, moveChoice } from "./draft.js";
-import { describeLikeness } from "./evidence/content-match.js";
-import { isDeletedByBoth, type Successor } from "./evidence/successors.js";
 
 /** Git takes a file for deleted, and the evidence names a successor. */
 export function missedDraft(mover: Mover, source: FileEntry, { file, evidence, runnersUp, movedIn }: Successor): Draft {

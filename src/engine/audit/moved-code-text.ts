@@ -1,5 +1,5 @@
-import type { CarriedEdit } from "../moved-code/carry.js";
-import type { Following } from "../moved-code/follow.js";
+import type { CarriedEdit } from "../corrections/carrying/carry.js";
+import type { Following } from "../corrections/follow.js";
 import type { Path } from "../objects/path.js";
 import { MAX_CHOICES } from "./draft.js";
 

@@ -1,13 +1,13 @@
 import { increment, isDefined, ranked } from "../collections.js";
-import { gitsAnswers } from "../hints/decisions.js";
+import type { CarriedEdit } from "../corrections/carrying/carry.js";
+import { gitsAnswers } from "../corrections/decisions.js";
+import { boundsReachedIn, type Following, followEdits, type Part } from "../corrections/follow.js";
+import { findMisplaced } from "../lineage/runs/misplaced.js";
+import { type ChangedWith, MANY_MODIFIED } from "../lineage/runs/pool.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import type { FileEntry } from "../merge/path-node.js";
 import { ANCESTOR, opposite, PARENTS, type Parent } from "../merge/sides.js";
 import { FULL_SCORE } from "../merge/spans.js";
-import type { CarriedEdit } from "../moved-code/carry.js";
-import { boundsReachedIn, type Following, followEdits, type Part } from "../moved-code/follow.js";
-import { findMisplaced } from "../moved-code/misplaced.js";
-import { type ChangedWith, MANY_MODIFIED } from "../moved-code/runs/pool.js";
 import type { Path } from "../objects/path.js";
 import { isRegular } from "../objects/tree.js";
 import type { CodeMove } from "../report.js";

@@ -1,3 +1,4 @@
+import { EDITED, type Relocated, relocationOf, type Suspect } from "../lineage/files/relocation.js";
 import { conflictsAt } from "../merge/resolve.js";
 import { ANCESTOR, OURS, opposite, PARENTS, THEIRS } from "../merge/sides.js";
 import { visitNodes } from "../merge/tree-walk.js";
@@ -8,7 +9,6 @@ import { forwardsTo, frozenCopy, stillDefined, wasStartedAfresh } from "../words
 import { plainLikeness, readWords, type Words } from "../words/words.js";
 import type { Audit } from "./audit.js";
 import { aboutSource, type Draft, keepChoice, moveChoice } from "./draft.js";
-import { EDITED, type Relocated, relocationOf, type Suspect } from "./evidence/relocation.js";
 
 function findSuspects({ merge }: Audit): Suspect[] {
   const suspects: Suspect[] = [];

@@ -1,5 +1,6 @@
 import { groupBy, isDefined } from "../collections.js";
-import { ownCommits, type SharedVersion, sharedVersion } from "../hints/shared-past.js";
+import { describeFate, movingCommit } from "../lineage/history/branch-history.js";
+import { ownCommits, type SharedVersion, sharedVersion } from "../lineage/history/shared-past.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import type { PathNode } from "../merge/path-node.js";
 import { ANCESTOR, OURS, opposite, PARENTS, type Parent, THEIRS } from "../merge/sides.js";
@@ -10,7 +11,6 @@ import type { ObjectId } from "../objects/store.js";
 import { isDirectory, sameVersion } from "../objects/tree.js";
 import type { Audit } from "./audit.js";
 import { type Draft, deletedChoice, keepChoice, moveChoice } from "./draft.js";
-import { describeFate, movingCommit } from "./evidence/branch-history.js";
 
 /** Of a head this short every commit is searched, and of a longer one only those that the other side repeats. */
 const FEW_COMMITS = 10;

@@ -1,6 +1,6 @@
 import { groupBy, isDefined } from "../collections.js";
-import { interpretHints } from "../hints/interpret.js";
-import { mergeAsDecided } from "../hints/overrule.js";
+import { mergeAsDecided } from "../corrections/overrule.js";
+import { interpretHints } from "../corrections/reading/interpret.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import { conflictsAt, type MergeResult } from "../merge/resolve.js";
 import { lookUpFiles } from "../objects/look-up.js";

@@ -1,8 +1,8 @@
-import { gitsAnswers, overrules } from "../hints/decisions.js";
+import { gitsAnswers, overrules } from "../corrections/decisions.js";
+import { copiesThatMatter } from "../corrections/overrule.js";
+import { isReplaced } from "../corrections/reading/interpret.js";
 import { formatHint } from "../hints/grammar.js";
 import type { Hint } from "../hints/hint.js";
-import { isReplaced } from "../hints/interpret.js";
-import { copiesThatMatter } from "../hints/overrule.js";
 import type { HintOutcome } from "../report.js";
 import { findCauses, suggestedHints } from "./causes.js";
 import type { HintedMerge } from "./hinted-merge.js";

@@ -1,8 +1,8 @@
-import { moveBetween } from "../audit/evidence/path-likeness.js";
 import { groupBy } from "../collections.js";
-import { gitsAnswers } from "../hints/decisions.js";
+import { gitsAnswers } from "../corrections/decisions.js";
+import { interpretHints } from "../corrections/reading/interpret.js";
 import type { Hint } from "../hints/hint.js";
-import { interpretHints } from "../hints/interpret.js";
+import { moveBetween } from "../lineage/directories/move-between.js";
 import { opposite } from "../merge/sides.js";
 import { shortId } from "../objects/commit.js";
 import { isInside, nameOf, type Path, parentOf, reroot, showDirectory } from "../objects/path.js";

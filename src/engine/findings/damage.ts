@@ -1,7 +1,7 @@
 import type { Audit } from "../audit/audit.js";
 import type { Draft } from "../audit/draft.js";
+import { type Interpretation, interpretHints } from "../corrections/reading/interpret.js";
 import type { Hint } from "../hints/hint.js";
-import { type Interpretation, interpretHints } from "../hints/interpret.js";
 import type { MergeResult } from "../merge/resolve.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";

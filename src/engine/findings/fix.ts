@@ -1,6 +1,6 @@
+import { isReplaced } from "../corrections/reading/interpret.js";
 import { formatHint } from "../hints/grammar.js";
 import type { Hint } from "../hints/hint.js";
-import { isReplaced } from "../hints/interpret.js";
 import { diffTrees } from "../merge/changes.js";
 import { opposite } from "../merge/sides.js";
 import { comparePaths } from "../objects/path.js";

@@ -1,8 +1,8 @@
 import type { Audit } from "../audit/audit.js";
+import { mergeAsDecided } from "../corrections/overrule.js";
+import { type Interpretation, interpretHints } from "../corrections/reading/interpret.js";
 import { formatHint } from "../hints/grammar.js";
 import type { Hint } from "../hints/hint.js";
-import { type Interpretation, interpretHints } from "../hints/interpret.js";
-import { mergeAsDecided } from "../hints/overrule.js";
 import { mergeTrees } from "../merge/merge-trees.js";
 import type { MergeResult } from "../merge/resolve.js";
 import type { Triple } from "../merge/sides.js";

@@ -1,5 +1,5 @@
-import { moveBetween } from "../audit/evidence/path-likeness.js";
 import { withdrawn } from "../audit/try-out.js";
+import { moveBetween } from "../lineage/directories/move-between.js";
 import { lookUpFiles } from "../objects/look-up.js";
 import { isInside, type Path, reroot } from "../objects/path.js";
 import { sameVersion } from "../objects/tree.js";

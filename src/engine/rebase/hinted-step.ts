@@ -1,8 +1,8 @@
 import type { Audit } from "../audit/audit.js";
+import { type Interpretation, interpretHints } from "../corrections/reading/interpret.js";
+import { because } from "../corrections/reading/reading.js";
 import { type HintedMerge, hintMerge, SILENT } from "../findings/hinted-merge.js";
 import type { Hint } from "../hints/hint.js";
-import { type Interpretation, interpretHints } from "../hints/interpret.js";
-import { because } from "../hints/reading.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import { ANCESTOR, OURS, THEIRS } from "../merge/sides.js";
 import { isInside, type Path, parentsOf } from "../objects/path.js";

@@ -1,5 +1,5 @@
-import { Decisions } from "../hints/decisions.js";
-import { mergeAsDecided } from "../hints/overrule.js";
+import { Decisions } from "../corrections/decisions.js";
+import { mergeAsDecided } from "../corrections/overrule.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import { mergeTrees } from "../merge/merge-trees.js";
 import type { MergeResult } from "../merge/resolve.js";

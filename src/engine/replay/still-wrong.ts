@@ -1,6 +1,6 @@
 import type { Draft } from "../audit/draft.js";
-import { moveBetween } from "../audit/evidence/path-likeness.js";
-import type { Subject } from "../hints/decisions.js";
+import type { Subject } from "../corrections/decisions.js";
+import { moveBetween } from "../lineage/directories/move-between.js";
 import { diffTrees } from "../merge/changes.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import { lookUpFiles } from "../objects/look-up.js";

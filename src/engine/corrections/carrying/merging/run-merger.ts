@@ -1,0 +1,291 @@
+import { increment } from "../../../collections.js";
+import { endInTarget } from "../../../lineage/runs/matches.js";
+import type { Run } from "../../../lineage/runs/runs.js";
+import type { Path } from "../../../objects/path.js";
+import type { Region } from "../../../text/lines.js";
+import {
+  endedWith,
+  indentOf,
+  isBlank,
+  MID_PARAGRAPH,
+  type Text,
+  widthOf,
+  withoutSpacing,
+} from "../../../words/text.js";
+import { indentationOf, type Sample } from "./indentation.js";
+import { type LinePair, pairLines } from "./line-pairs.js";
+import { mergeWords } from "./merge-words.js";
+
+/** The editor's lines in place of some of the ancestor's. */
+export interface Change {
+  aStart: number;
+  aEnd: number;
+  lines: readonly string[];
+}
+
+/** New lines for a stretch of one side's file. */
+export interface Splice {
+  path: Path;
+  start: number;
+  end: number;
+  lines: readonly string[];
+  /** Set when `lines` conflict with the stretch: what the ancestor had there. */
+  ancestor?: readonly string[];
+  /** The lines also say whether the file ends in a line break. */
+  exact?: boolean;
+}
+
+/** The changes that meet in one stretch of a run, and what they come to. */
+export interface Merged<C extends Change> {
+  changes: C[];
+  splice: Splice;
+}
+
+/** A change of language drops these without changing what the code refers to. */
+const KEYWORDS = new Set(["var", "let", "const", "function", "require", "exports", "module", "return", "new", "final"]);
+
+/** Conflicts with no more lines than this between them read better as one. */
+export const JOINED_GAP = 8;
+
+const COMMENT = /^[ \t]*(?:\/\/|# |-- |\* )/;
+
+const withLf = (line: string): string => endedWith(line, "\n");
+const bare = (lines: readonly string[]): string => withoutSpacing(lines.join(""));
+const namesIn = (lines: readonly string[]): string[] => lines.join("").match(/[A-Za-z_\x80-\xff][\w\x80-\xff]+/g) ?? [];
+
+/** Lines that have just the same words on both sides are paired as they are, and those between them by their tokens. */
+function pairsOf(source: Text, run: Run): LinePair[] {
+  const { text } = run.target;
+  const pairs: LinePair[] = [];
+  let [aStart, bStart] = [run.aStart, run.bStart];
+  for (const match of run.matches) {
+    const line = text.lineOf(match.to);
+    const isWhole =
+      match.end - match.start === source.wordsIn(match.line) &&
+      match.to === text.lineStarts[line] &&
+      endInTarget(match) === text.lineStarts[line + 1];
+    const ending = (of: string): string => withoutSpacing(of).replace(/[;,]$/, "").replaceAll("'", '"');
+    if (!isWhole || match.line < aStart || line < bStart) continue;
+    // A formatter may have put this line's brackets on lines of their own.
+    if (source.lines[match.line] !== text.lines[line] && ending(source.lines[match.line]) !== ending(text.lines[line]))
+      continue;
+    if (aStart < match.line || bStart < line)
+      pairLines(source.lines, text.lines, { aStart, aEnd: match.line, bStart, bEnd: line }, pairs);
+    pairs.push({ aStart: match.line, aEnd: match.line + 1, bStart: line, bEnd: line + 1, linked: true });
+    [aStart, bStart] = [match.line + 1, line + 1];
+  }
+  return pairLines(source.lines, text.lines, { aStart, aEnd: run.aEnd, bStart, bEnd: run.bEnd }, pairs);
+}
+
+/** Merges the editor's changes to one run into the mover's version of it. */
+export class RunMerger {
+  readonly #pairs: LinePair[];
+  readonly #target: Text;
+  readonly #reindenter: ReturnType<typeof indentationOf>;
+  #renamed: Set<string> | undefined;
+
+  constructor(
+    readonly source: Text,
+    readonly run: Run,
+  ) {
+    this.#target = run.target.text;
+    this.#pairs = pairsOf(source, run);
+    this.#reindenter = indentationOf(this.#pairs.filter(({ linked }) => linked).map((pair) => this.#sampleOf(pair)));
+  }
+
+  /** Whether the mover removed one of the run's lines and put nothing there. */
+  hasDropped(line: number): boolean {
+    const pair = this.#pairs[this.#indexAfter(line)];
+    return pair.bStart === pair.bEnd && !isBlank(this.source.lines[line]);
+  }
+
+  /** Where the mover has one of the run's lines, or would have. */
+  placeOf(line: number): number {
+    return this.#pairs[this.#indexAfter(line)].bStart;
+  }
+
+  /** A conflict between a change near the run, and what the mover has at some place in the target. */
+  dispute(change: Change, start: number, end: number): Splice {
+    const adapted = this.#adapter(this.#reindenter(this.#referenceFor(change, change.lines)));
+    const ancestor = this.source.lines.slice(change.aStart, change.aEnd);
+    return {
+      path: this.run.target.path,
+      start,
+      end,
+      lines: change.lines.map(adapted),
+      ancestor: ancestor.map(adapted),
+    };
+  }
+
+  /** `changes` are in order, and reach beyond the run by blank lines at most. With `disputed`, none merges cleanly. */
+  merge<C extends Change>(changes: readonly C[], disputed: boolean): Merged<C>[] {
+    const groups: { changes: C[]; region: Region }[] = [];
+    for (const change of changes) {
+      const region = this.#regionOf(change);
+      const last = groups.at(-1);
+      if (
+        last &&
+        (region.aStart < last.region.aEnd + (disputed ? JOINED_GAP : 0) || region.bStart < last.region.bEnd)
+      ) {
+        last.changes.push(change);
+        last.region.aEnd = Math.max(last.region.aEnd, region.aEnd);
+        last.region.bEnd = Math.max(last.region.bEnd, region.bEnd);
+      } else groups.push({ changes: [change], region });
+    }
+    return groups.map(({ changes, region }) => ({ changes, splice: this.#splice(changes, region, disputed) }));
+  }
+
+  #sampleOf({ aStart, bStart }: Region): Sample {
+    return [this.source.lines[aStart], this.#target.lines[bStart]];
+  }
+
+  /** The first pair that ends below a line. */
+  #indexAfter(line: number): number {
+    let [low, high] = [0, this.#pairs.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.#pairs[middle].aEnd > line) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+
+  /** The lines of both versions that a change has to be merged with. */
+  #regionOf(change: Change): Region {
+    const { run, source } = this;
+    const pairs = this.#pairs;
+    const [start, end] = [Math.max(change.aStart, run.aStart), Math.min(change.aEnd, run.aEnd)];
+    let first = this.#indexAfter(start);
+    let last = start < end ? this.#indexAfter(end - 1) : first;
+    const point = (line: number): Region => ({ aStart: start, aEnd: start, bStart: line, bEnd: line });
+    if (start >= end && !(pairs[first]?.aStart < start)) {
+      // New lines between two pairs. They meet whatever the mover added or rewrote right there.
+      const hasText = ({ aStart, aEnd, bStart, bEnd, linked }: LinePair): boolean =>
+        !linked && bare([...source.lines.slice(aStart, aEnd), ...this.#target.lines.slice(bStart, bEnd)]) !== "";
+      const isNear = (pair: LinePair | undefined): boolean => pair !== undefined && hasText(pair);
+      const [above, below] = [isNear(pairs[first - 1]), isNear(pairs[first])];
+      if (!above && !below) return point(pairs[first]?.bStart ?? run.bEnd);
+      [first, last] = [above ? first - 1 : first, below ? first : first - 1];
+    }
+    const region = {
+      aStart: pairs[first].aStart,
+      aEnd: pairs[last].aEnd,
+      bStart: pairs[first].bStart,
+      bEnd: pairs[last].bEnd,
+    };
+    return this.#withBlankEdges(region, change);
+  }
+
+  /** A function that is deleted takes the blank lines beside it along, on whichever side the target has them. */
+  #withBlankEdges(region: Region, change: Change): Region {
+    const { lines } = this.#target;
+    let [above, below] = [Math.max(0, region.aStart - change.aStart), Math.max(0, change.aEnd - region.aEnd)];
+    let { bStart, bEnd } = region;
+    const wanted = { aStart: region.aStart - above, aEnd: region.aEnd + below };
+    for (; below > 0 && bEnd < lines.length && isBlank(lines[bEnd]); below--) bEnd++;
+    if (change.lines.length === 0) [above, below] = [above + below, 0];
+    for (; above > 0 && bStart > 0 && isBlank(lines[bStart - 1]); above--) bStart--;
+    for (; above > 0 && change.lines.length === 0 && bEnd < lines.length && isBlank(lines[bEnd]); above--) bEnd++;
+    return { ...wanted, bStart, bEnd };
+  }
+
+  /** Gives a line the target's indentation and ending. */
+  #adapter(reindent: (indent: string) => string): (line: string) => string {
+    const { ending } = this.#target;
+    return (line) => endedWith(isBlank(line) ? line : line.replace(/^[ \t]*/, (indent) => reindent(indent)), ending);
+  }
+
+  #splice(changes: readonly Change[], region: Region, disputed: boolean): Splice {
+    const { lines } = this.source;
+    const ancestor = lines.slice(region.aStart, region.aEnd).map(withLf);
+    const moved = this.#target.lines.slice(region.bStart, region.bEnd).map(withLf);
+    const edited = [
+      ...changes.flatMap((change, at) => [
+        ...lines.slice(at > 0 ? changes[at - 1].aEnd : region.aStart, change.aStart),
+        ...change.lines,
+      ]),
+      ...lines.slice(changes[changes.length - 1].aEnd, region.aEnd),
+    ].map(withLf);
+    const reference = this.#referenceFor(region, edited);
+    const reindent = this.#reindenter(reference);
+    const adapted = this.#adapter(reindent);
+    const place = { path: this.run.target.path, start: region.bStart, end: region.bEnd };
+
+    const content = (side: readonly string[]): string =>
+      side
+        .filter((line) => !isBlank(line))
+        .map((line) => line.slice(indentOf(line).length))
+        .join("");
+    const isMade =
+      bare(edited) !== bare(ancestor) && (bare(moved) === bare(edited) || this.#isBeside(region, ancestor, edited));
+    if (isMade) return { ...place, lines: this.#target.lines.slice(region.bStart, region.bEnd) };
+    const isCommentedOut = reference !== undefined && !COMMENT.test(reference[0]) && COMMENT.test(reference[1]);
+    if (!disputed && !isCommentedOut && !this.#meetsNewEdge(region) && !this.#usesRenamed(ancestor, edited)) {
+      if (content(moved) === content(ancestor)) return { ...place, lines: edited.map(adapted) };
+      const merged = mergeWords([ancestor.join(""), moved.join(""), edited.join("")], reindent);
+      if (merged !== undefined)
+        return { ...place, lines: (merged.match(/[^\n]*\n/g) ?? []).map(this.#adapter((indent) => indent)) };
+    }
+    return { ...place, lines: edited.map(adapted), ancestor: ancestor.map(adapted) };
+  }
+
+  /** Whether new lines at an end of the run meet some that the mover put there, in the same block. */
+  #meetsNewEdge({ aStart, aEnd, bStart }: Region): boolean {
+    const { run } = this;
+    const isNew = (line: number): boolean =>
+      this.#target.cutCost(bStart) === MID_PARAGRAPH && this.#target.wordsIn(line) > 0;
+    return aStart === aEnd && ((aStart === run.aEnd && isNew(bStart)) || (aStart === run.aStart && isNew(bStart - 1)));
+  }
+
+  /** Whether the mover has these new lines already, just outside the run or beyond a blank line. */
+  #isBeside({ bStart }: Region, ancestor: readonly string[], edited: readonly string[]): boolean {
+    const added = edited.filter((line) => !isBlank(line));
+    if (ancestor.length > 0 || namesIn(added).length === 0) return false;
+    const target = this.#target;
+    const filled = (from: number, step: 1 | -1): string[] => {
+      const found: string[] = [];
+      for (let at = from; target.lines[at] !== undefined && found.length < added.length; at += step)
+        if (!isBlank(target.lines[at])) found.push(target.lines[at]);
+      return step > 0 ? found : found.reverse();
+    };
+    const isThere = [filled(bStart, 1), filled(bStart - 1, -1)].some((found) => bare(found) === bare(added));
+    return isThere && !bare(this.source.lines).includes(bare(added));
+  }
+
+  /** The kept line whose change of indentation the editor's lines should share. */
+  #referenceFor({ aStart, aEnd }: Omit<Change, "lines">, edited: readonly string[]): Sample | undefined {
+    const first = this.#indexAfter(aStart);
+    const nearest = (from: number, step: 1 | -1): Sample | undefined => {
+      for (let at = from; this.#pairs[at]; at += step)
+        if (this.#pairs[at].linked) return this.#sampleOf(this.#pairs[at]);
+      return undefined;
+    };
+    const [above, below] = [nearest(first - 1, -1), nearest(first, 1)];
+    if (aStart < aEnd || !above || !below) return below ?? above;
+    const width = widthOf(edited.find((line) => !isBlank(line)) ?? "");
+    return Math.abs(widthOf(below[0]) - width) < Math.abs(widthOf(above[0]) - width) ? below : above;
+  }
+
+  /** Whether the edit brings in a name that the mover replaced in this run, and that the target no longer has. */
+  #usesRenamed(ancestor: readonly string[], edited: readonly string[]): boolean {
+    const balance = new Map<string, number>();
+    for (const name of namesIn(edited)) increment(balance, name);
+    for (const name of namesIn(ancestor)) balance.set(name, (balance.get(name) ?? 0) - 1);
+    const brought = [...balance].flatMap(([name, more]) => (more > 0 && !KEYWORDS.has(name) ? name : []));
+    if (brought.length === 0) return false;
+    if (!this.#renamed) {
+      const changed = this.#pairs.filter(
+        ({ linked, aStart, bStart, aEnd, bEnd }) =>
+          linked && (aEnd - aStart !== bEnd - bStart || this.source.lines[aStart] !== this.#target.lines[bStart]),
+      );
+      const dropped = changed.flatMap(({ aStart, aEnd, bStart, bEnd }) => {
+        const kept = new Set(namesIn(this.#target.lines.slice(bStart, bEnd)));
+        return namesIn(this.source.lines.slice(aStart, aEnd)).filter((name) => !kept.has(name));
+      });
+      this.#renamed = new Set(dropped);
+    }
+    const isGone = (name: string): boolean =>
+      !new RegExp(`(?<![\\w\\x80-\\xff])${name}(?![\\w\\x80-\\xff])`).test(this.#target.data.toString("latin1"));
+    return brought.some((name) => this.#renamed?.has(name) && isGone(name));
+  }
+}
