@@ -6,6 +6,6 @@ export { DEFAULT_LIMITS, type Limits } from "./engine/limits.js";
 export type { Path } from "./engine/objects/path.js";
 export type { GitObject, ObjectId, ObjectStore, ObjectType } from "./engine/objects/store.js";
 export type { Preview, PreviewOptions, ReplayOptions, StageEntry } from "./engine/options.js";
-export { Previewer, previewMerge } from "./engine/preview.js";
 export type * from "./engine/report.js";
 export { type LocalRepository, openLocalRepository } from "./git/local-repository.js";
+export { Previewer, previewMerge } from "./parsers/previewer.js";

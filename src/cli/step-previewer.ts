@@ -1,7 +1,6 @@
 import type { Hint } from "../engine/hints/hint.js";
 import type { Path } from "../engine/objects/path.js";
 import type { Preview, PreviewOptions } from "../engine/options.js";
-import { Previewer } from "../engine/preview.js";
 import type { Finding, Report } from "../engine/report.js";
 import { Checkout, CheckoutRefusal } from "../git/checkout/checkout.js";
 import { ContentMerger } from "../git/checkout/content-merges.js";
@@ -12,6 +11,7 @@ import type { StepOptions } from "../git/checkout/stop.js";
 import type { Result } from "../git/checkout/writer.js";
 import { installedRules } from "../git/installed-rules.js";
 import { type LocalRepository, openLocalRepository } from "../git/local-repository.js";
+import { Previewer } from "../parsers/previewer.js";
 import { hintRefusal } from "./given-hints.js";
 import { readSettings, withoutIdleStanding } from "./standing-settings.js";
 

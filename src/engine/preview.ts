@@ -6,6 +6,7 @@ import { composeReport, type Landing } from "./findings/compose.js";
 import { hintMerge } from "./findings/hinted-merge.js";
 import { workspaceFor } from "./merge/merge-commits.js";
 import { shortId } from "./objects/commit.js";
+import type { Parsers } from "./objects/parsers.js";
 import { Repository } from "./objects/repository.js";
 import type { ObjectId, ObjectStore } from "./objects/store.js";
 import type { Workspace } from "./objects/workspace.js";
@@ -36,8 +37,8 @@ async function land(workspace: Workspace, options: PreviewOptions): Promise<Land
 export class Previewer {
   readonly #repository: Repository;
 
-  constructor(store: ObjectStore) {
-    this.#repository = new Repository(store);
+  constructor(store: ObjectStore, parsers: Parsers) {
+    this.#repository = new Repository(store, parsers);
   }
 
   async preview(options: PreviewOptions): Promise<Preview> {
@@ -77,9 +78,4 @@ export class Previewer {
     }
     return { ...report, commit };
   }
-}
-
-/** Predicts git's merge of two commits, checks its guesses, and applies the hints. It writes nothing to the store. */
-export function previewMerge(store: ObjectStore, options: PreviewOptions): Promise<Preview> {
-  return new Previewer(store).preview(options);
 }

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { ObjectStore } from "../engine/objects/store.js";
-import type * as Engine from "../engine/preview.js";
+import type * as Engine from "../parsers/previewer.js";
 import { errorReceived, errorToSend, type FromEngine, type StoreCall, type ToEngine } from "./messages.js";
 import { RememberedCommits } from "./remembered-commits.js";
 

@@ -40,7 +40,7 @@ export class EngineProcess {
 
   constructor(limits: EngineLimits) {
     this.#limits = limits;
-    const { memoryMb, engine = new URL("../engine/preview.js", BUILT) } = limits;
+    const { memoryMb, engine = new URL("../parsers/previewer.js", BUILT) } = limits;
     this.#child = fork(new URL("engine-main.js", BUILT), [engine.href, String(memoryMb)], {
       execArgv: [`--max-old-space-size=${Math.ceil(memoryMb)}`],
       // The engine reads strangers' data and needs none of the server's secrets.

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { PreviewError } from "../../src/engine/errors.js";
-import { previewMerge } from "../../src/engine/preview.js";
 import { openLocalRepository } from "../../src/git/local-repository.js";
+import { previewMerge } from "../../src/parsers/previewer.js";
 import { createEnginePool } from "../../src/runner/engine-pool.js";
 import { sketchRepository } from "../support/repository.js";
 

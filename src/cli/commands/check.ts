@@ -27,7 +27,7 @@ export async function runCheck(typedBase: string | undefined, typedHead: string,
     installedRules(),
     rendererFor(flags.format),
     nameOf(typedHead),
-    import("../../engine/preview.js"),
+    import("../../parsers/previewer.js"),
   ]);
   try {
     const isCommit = (revision: string): Promise<boolean> =>

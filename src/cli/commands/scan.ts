@@ -1,11 +1,11 @@
 import { PreviewError } from "../../engine/errors.js";
 import { parseCommit, shortId } from "../../engine/objects/commit.js";
 import type { ObjectId, ObjectStore } from "../../engine/objects/store.js";
-import { Previewer } from "../../engine/preview.js";
 import type { Report, Side } from "../../engine/report.js";
 import { installedRules } from "../../git/installed-rules.js";
 import { openLocalRepository } from "../../git/local-repository.js";
 import { runGit } from "../../git/run-git.js";
+import { Previewer } from "../../parsers/previewer.js";
 import { ScanTally } from "../../report/scan-summary.js";
 import { terminalText } from "../../report/terminal-text.js";
 import { decodeText } from "../../settings/decode-text.js";

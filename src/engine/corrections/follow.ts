@@ -12,8 +12,8 @@ import { opposite, type Parent, type PerParent, perParent } from "../merge/sides
 import type { TreeWalk } from "../merge/tree-walk.js";
 import { nameOf, type Path } from "../objects/path.js";
 import { areOfAKind } from "../syntax/kinds.js";
-import { bringImports } from "./carrying/bring-imports.js";
-import { type CarriedEdit, Carrier, type IsOwnMove } from "./carrying/carry.js";
+import type { CarriedEdit, IsOwnMove } from "./carrying/carry.js";
+import { type Carrying, carryEdits } from "./carrying/carry-edits.js";
 
 /** How much of the source one file took. */
 export interface Part {
@@ -84,10 +84,14 @@ function movedRunsOf({ gitsHunks, runs }: Trace): Run[] {
   return runs.all.filter((run) => view.hasMoved(run));
 }
 
-function followingOf(mover: Parent, trace: Trace, ownMoves: readonly Run[]): Following | undefined {
+async function followingOf(
+  mover: Parent,
+  trace: Trace,
+  ownMoves: readonly Run[],
+  carrying: Carrying,
+): Promise<Following | undefined> {
   if (!trace.edited) return undefined;
   if (trace.own?.path === trace.file.path && movedRunsOf(trace).length === 0) return undefined;
-  const carrier = new Carrier(trace, trace.edited);
   let movedByBoth = false;
   const isOwnMove: IsOwnMove = ({ aStart, aEnd, bStart, bEnd, linked }) => {
     const run = ownMoves.find(
@@ -103,7 +107,7 @@ function followingOf(mover: Parent, trace: Trace, ownMoves: readonly Run[]): Fol
       !(theirs.target.own && run.target.own);
     return run !== undefined;
   };
-  const { edits, left } = bringImports(carrier, carrier.carry(isOwnMove, false));
+  const { edits, left } = await carryEdits(trace, trace.edited, { ...carrying, isOwnMove });
   const tiedPlaces = [...new Set(left.flatMap(({ places }) => places.map(({ path }) => path)))];
   const isNews = tiedPlaces.length > 0 || edits.some(({ way }) => way !== "git's");
   if (!isNews && trace.runs === trace.ownRuns) return undefined;
@@ -160,23 +164,28 @@ export async function followEdits(
   const landings: Landing[] = [];
   const doubtful = new Map<FileEntry, Trace>();
   for (const { path } of unknown) ensure(known, path, () => undefined);
-  await traceFiles(
-    merge,
-    mover,
-    unknown,
-    reached,
-    (trace) => {
-      const following = followingOf(mover, trace, []);
-      known.set(trace.file.path, following);
-      if (following?.edits.some(({ way }) => way === "away")) landings.push(landingOf(trace, following.edits));
-      if (following && removesLines(following)) doubtful.set(trace.file, trace);
-    },
-    changedWith,
-  );
-  // To carry the removal of lines that the editor only moved would lose them.
-  await traceFiles(merge, editor, [...doubtful.keys()], reached, (editors) => {
-    known.set(editors.file.path, followingOf(mover, doubtful.get(editors.file) as Trace, movedRunsOf(editors)));
+  const carrying = { parsers: merge.walk.workspace.repository.parsers, reached };
+  // One after the other, so that the order does not depend on which parser is loaded first.
+  let carried = Promise.resolve();
+  const inTurn = (carry: (trace: Trace) => Promise<void>) => (trace: Trace) => {
+    carried = carried.then(() => carry(trace));
+    carried.catch(() => {});
+  };
+  const follow = inTurn(async (trace) => {
+    const following = await followingOf(mover, trace, [], carrying);
+    known.set(trace.file.path, following);
+    if (following?.edits.some(({ way }) => way === "away")) landings.push(landingOf(trace, following.edits));
+    if (following && removesLines(following)) doubtful.set(trace.file, trace);
   });
+  await traceFiles(merge, mover, unknown, reached, follow, changedWith);
+  await carried;
+  // To carry the removal of lines that the editor only moved would lose them.
+  const followAgain = inTurn(async (editors) => {
+    const trace = doubtful.get(editors.file) as Trace;
+    known.set(editors.file.path, await followingOf(mover, trace, movedRunsOf(editors), carrying));
+  });
+  await traceFiles(merge, editor, [...doubtful.keys()], reached, followAgain);
+  await carried;
   for (const [at, origin] of (await findOtherOrigins(merge, mover, landings)).entries()) {
     const following = known.get(landings[at].source.path);
     if (following && origin?.isLikelier) following.copied ??= `those lines are more like ones that left ${origin.path}`;

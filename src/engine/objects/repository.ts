@@ -1,4 +1,5 @@
 import { type Commit, parseCommit } from "./commit.js";
+import type { Parsers } from "./parsers.js";
 import { RecentCache } from "./recent-cache.js";
 import type { ObjectId, ObjectStore } from "./store.js";
 import type { TreeEntry } from "./tree.js";
@@ -20,7 +21,10 @@ export class Repository {
   readonly #parents: (readonly LoadedCommit[] | undefined)[] = [];
   readonly #derived = new Map<object, unknown>();
 
-  constructor(readonly store: ObjectStore) {}
+  constructor(
+    readonly store: ObjectStore,
+    readonly parsers: Parsers,
+  ) {}
 
   /** A cache of something computed from objects, made on first use and shared like the objects themselves. */
   cache<Cache>(create: () => Cache): Cache {
