@@ -1,5 +1,5 @@
 // Replaces some of the compiler's outputs with bundles: loading a hundred modules takes longer than most merges.
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { build } from "esbuild";
 
 const shared = {
@@ -21,6 +21,14 @@ const keepCommandsApart = {
 
 rmSync("dist/src/cli/parts", { recursive: true, force: true });
 await build({ ...shared, entryPoints: ["src/cli/main.ts"], plugins: [keepCommandsApart] });
+// To sh, `":" /*` does nothing. To Node it is a string and the start of a comment.
+const prelude = `#!/usr/bin/env sh\n":" /*\n${readFileSync("src/cli/strategy-prelude.sh", "utf8")}*/;`;
+await build({
+  ...shared,
+  entryPoints: ["src/cli/git-merge-follow.ts"],
+  plugins: [keepCommandsApart],
+  banner: { js: prelude },
+});
 // Each on its own, since shared chunks would slow `check`. A rebase starts the strategy once for every commit.
 for (const command of ["check", "follow"]) {
   await build({

@@ -1,18 +1,13 @@
 import type { Path } from "../engine/objects/path.js";
 import type { Report } from "../engine/report.js";
-import { CheckoutRefusal } from "../git/checkout/checkout.js";
 import { pathsOf } from "../git/checkout/entries.js";
 import type { Step } from "../git/checkout/step.js";
-import { UndoFailure } from "../git/checkout/writer.js";
 import { terminalPath, terminalText } from "../report/terminal-text.js";
 import { renderText } from "../report/text.js";
 import { conflictDescriber, describeHint } from "../report/wording.js";
-import { EXIT } from "./exit-status.js";
+import { printPaths } from "./checkout-failure.js";
 import { wantsColour } from "./output.js";
-import { printError } from "./print-error.js";
 import { type Outcome, openFindings } from "./step-previewer.js";
-
-const MAX_LISTED = 20;
 
 export function printHintsFollowed(hints: Iterable<string>): void {
   for (const hint of hints) console.log(`Following the hint ${terminalText(hint)}`);
@@ -46,16 +41,33 @@ export function printOpenFindings(report: Report, { command, names }: Step): voi
   console.log(renderText(remaining, { baseName, headName, colour: wantsColour(), opening: false }));
 }
 
-/** Leaves out a conflict whose files are not among `unresolved`. Some conflicts mark no file. */
-export function printConflicts({ report, result }: Outcome, unresolved = new Set(pathsOf(result.stages))): void {
+/**
+ * Leaves out a conflict whose files are not among `unresolved`. Some conflicts mark no file.
+ * Of those that the engine did not foresee, git's own words are printed.
+ */
+export function printConflicts(
+  { report, result, gitsMessages = [] }: Outcome,
+  unresolved = new Set(pathsOf(result.stages)),
+): void {
   const describe = conflictDescriber(report.findings);
   const { conflicts, conflictedPaths } = report.corrected ?? report.merge;
   const resolved = new Set(conflictedPaths.filter((path) => !unresolved.has(path)));
-  for (const conflict of conflicts) {
-    const { paths } = conflict;
-    if (paths.some((path) => resolved.has(path)) && !paths.some((path) => unresolved.has(path))) continue;
-    console.log(`CONFLICT in ${paths.map(terminalPath).join(", ")}: ${describe(conflict)}`);
+  const remaining = conflicts.filter(
+    ({ paths }) => !paths.some((path) => resolved.has(path)) || paths.some((path) => unresolved.has(path)),
+  );
+  for (const conflict of remaining)
+    console.log(`CONFLICT in ${conflict.paths.map(terminalPath).join(", ")}: ${describe(conflict)}`);
+  const foreseen = new Set(conflictedPaths);
+  const unforeseen = [...unresolved].filter((path) => !foreseen.has(path));
+  for (const message of gitsMessages) {
+    if (unforeseen.some((path) => message.includes(path))) console.log(terminalText(message));
   }
+}
+
+export function printDisputed(paths: readonly Path[] = []): void {
+  if (paths.length === 0) return;
+  console.log("Git did not merge these files as expected, perhaps because of a setting, so they are not corrected:");
+  printPaths(paths);
 }
 
 /** How to answer the open findings of a step that has stopped. */
@@ -65,18 +77,4 @@ export function printHowToChoose(report: Report): void {
   if (findings.some(({ hint }) => hint !== null))
     console.log("To take what is suggested, run: merge-preview resolve --accept");
   console.log("To choose yourself, add a --hint from above to: merge-preview resolve");
-}
-
-export function printPaths(paths: readonly Path[], print = console.log): void {
-  for (const path of paths.slice(0, MAX_LISTED)) print(`  ${terminalPath(path)}`);
-  if (paths.length > MAX_LISTED) print(`  and ${paths.length - MAX_LISTED} more`);
-}
-
-/** Says why a command gave up, and returns its exit status. */
-export function reportFailure(error: unknown): number {
-  printError(error);
-  if (error instanceof CheckoutRefusal) printPaths(error.paths, console.error);
-  if (error instanceof UndoFailure) return EXIT.trouble;
-  console.error("Nothing was changed.");
-  return EXIT.couldNotRun;
 }

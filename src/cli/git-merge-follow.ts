@@ -1,5 +1,4 @@
-#!/usr/bin/env node
-// The merge strategy `follow`, which git finds on PATH by this name.
+// The merge strategy `follow`, which git finds on PATH by this name. It starts with `strategy-prelude.sh`.
 import { EXIT } from "./exit-status.js";
 import { printError } from "./print-error.js";
 import { readStrategyArguments } from "./strategy-arguments.js";

@@ -2,9 +2,8 @@ import { isDefined } from "../engine/collections.js";
 import type { Path } from "../engine/objects/path.js";
 import type { Finding } from "../engine/report.js";
 import type { Checkout } from "../git/checkout/checkout.js";
-import { type Entry, filesIn, pathsOf } from "../git/checkout/entries.js";
+import { type Entry, filesIn, pathsOf, type Result } from "../git/checkout/entries.js";
 import type { Step } from "../git/checkout/step.js";
-import type { Result } from "../git/checkout/writer.js";
 import { type Outcome, openFindings } from "./step-previewer.js";
 
 const placesOf = ({ picked, source, path }: Finding): Path[] => [picked, source, path].filter(isDefined);
@@ -13,11 +12,15 @@ const placesOf = ({ picked, source, path }: Finding): Path[] => [picked, source,
  * Where git's guess is in doubt and yet merges cleanly, this marks the file as conflicted, so that no `--continue`
  * commits it unseen. The file keeps git's guess, which is also "theirs"; "ours" is the file as it was.
  */
-export async function withDoubtsHeld(checkout: Checkout, { ours }: Step, { report, result }: Outcome): Promise<Result> {
-  const doubts = openFindings(report).filter(({ mergeCommit }) => !mergeCommit);
+export async function withDoubtsHeld(checkout: Checkout, { ours }: Step, outcome: Outcome): Promise<Result> {
+  const { report, result, disputed = [] } = outcome;
+  const doubts = openFindings(report)
+    .filter(({ mergeCommit }) => !mergeCommit)
+    .map(placesOf);
+  if (disputed.length > 0) doubts.push([...disputed]);
   if (doubts.length === 0) return result;
   const conflicted = new Set(pathsOf(result.stages));
-  const unmarked = doubts.map(placesOf).filter((places) => !places.some((path) => conflicted.has(path)));
+  const unmarked = doubts.filter((places) => !places.some((path) => conflicted.has(path)));
   const present = await filesIn(checkout, result.tree, unmarked.flat());
   const files = new Set(pathsOf(present));
   const held = new Set(unmarked.map((places) => places.find((path) => files.has(path))).filter(isDefined));

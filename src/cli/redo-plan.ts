@@ -1,21 +1,12 @@
 import { parseHint } from "../engine/hints/grammar.js";
 import type { Path } from "../engine/objects/path.js";
-import type { ObjectId } from "../engine/objects/store.js";
 import type { Checkout } from "../git/checkout/checkout.js";
-import { pathsOf, unresolvedPaths } from "../git/checkout/entries.js";
-import { pathsBetween, touchedSince } from "../git/checkout/redo.js";
-import type { FoundStop, StepOptions } from "../git/checkout/stop.js";
+import { pathsOf, readIndex, unresolvedPaths } from "../git/checkout/entries.js";
+import { disputedPaths, pathsBetween } from "../git/checkout/overlay.js";
+import { touchedSince } from "../git/checkout/redo.js";
 import { withDoubtsHeld } from "./held-paths.js";
-import type { Outcome, StepPreviewer } from "./step-previewer.js";
-
-/** A stop, and the engine's view of it. */
-export interface Stopped extends FoundStop {
-  options: StepOptions;
-  left: ObjectId;
-  preview: StepPreviewer;
-  /** The step as it was left. */
-  before: Outcome;
-}
+import type { Outcome } from "./step-previewer.js";
+import type { Stopped } from "./stopped.js";
 
 /** Some new hints, and what they would do to the checkout. */
 interface Redo {
@@ -40,13 +31,25 @@ async function planRedo(
   return { hints, after, paths: [...new Set([...paths, ...released])] };
 }
 
-/** Following half of a hint would drop an edit or double it, so one that needs a touched file is left out whole. */
-async function withoutTouched(
-  checkout: Checkout,
-  stopped: Stopped,
-  full: Redo,
-  touched: ReadonlySet<Path>,
-): Promise<Redo> {
+/** The files that may not be redone. */
+interface Obstacles {
+  /** By the user, since the stop. */
+  touched: Path[];
+  /** Git made something else of them than the engine expects. */
+  disputed: Path[];
+}
+
+async function obstaclesTo(checkout: Checkout, { left, before }: Stopped, { after, paths }: Redo): Promise<Obstacles> {
+  const touched = await touchedSince(checkout, left, after.result.tree, paths);
+  const gits = { tree: left, stages: await readIndex(checkout, "--unmerged") };
+  const rest = paths.filter((path) => !touched.includes(path));
+  return { touched, disputed: await disputedPaths(checkout, gits, before.result, rest, { stagesAreGits: false }) };
+}
+
+const pathsIn = ({ touched, disputed }: Obstacles): Set<Path> => new Set([...touched, ...disputed]);
+
+/** Following half of a hint would drop an edit or double it, so one that needs such a file is left out whole. */
+async function without(checkout: Checkout, stopped: Stopped, full: Redo, obstacles: ReadonlySet<Path>): Promise<Redo> {
   const plan = (leftOut: readonly string[]): Promise<Redo> =>
     planRedo(
       checkout,
@@ -54,28 +57,28 @@ async function withoutTouched(
       full.hints.filter((hint) => !leftOut.includes(hint)),
     );
   const blocked = async (suspects: readonly string[]): Promise<readonly string[]> => {
-    const without = await plan(suspects);
+    const fewer = await plan(suspects);
     const theirs = [
-      ...(await pathsBetween(checkout, without.after.result, full.after.result)),
-      ...full.paths.filter((path) => !without.paths.includes(path)),
+      ...(await pathsBetween(checkout, fewer.after.result, full.after.result)),
+      ...full.paths.filter((path) => !fewer.paths.includes(path)),
     ];
-    if (!theirs.some((path) => touched.has(path))) return [];
+    if (!theirs.some((path) => obstacles.has(path))) return [];
     if (suspects.length === 1) return suspects;
     const half = suspects.length >>> 1;
     return [...(await blocked(suspects.slice(0, half))), ...(await blocked(suspects.slice(half)))];
   };
   const rest = await plan(await blocked(full.hints));
-  const stillTouched = await touchedSince(checkout, stopped.left, rest.after.result.tree, rest.paths);
-  return stillTouched.length > 0 ? plan(full.hints) : rest;
+  return pathsIn(await obstaclesTo(checkout, stopped, rest)).size > 0 ? plan(full.hints) : rest;
 }
 
-/** What can be done of these hints, and the files that the user has touched and that they would need. */
-export async function planAroundTouched(
+/** What can be done of these hints, and what stands in the way of the others. */
+export async function planAroundObstacles(
   checkout: Checkout,
   stopped: Stopped,
   hints: readonly string[],
-): Promise<Redo & { touched: Path[] }> {
+): Promise<Redo & Obstacles> {
   const full = await planRedo(checkout, stopped, hints);
-  const touched = await touchedSince(checkout, stopped.left, full.after.result.tree, full.paths);
-  return { ...(touched.length > 0 ? await withoutTouched(checkout, stopped, full, new Set(touched)) : full), touched };
+  const obstacles = await obstaclesTo(checkout, stopped, full);
+  const paths = pathsIn(obstacles);
+  return { ...(paths.size > 0 ? await without(checkout, stopped, full, paths) : full), ...obstacles };
 }

@@ -13,6 +13,14 @@ export interface StandingSettings {
 
 const [DIRECTORY, FILE] = [".github", "merge-preview.yml"];
 
+/** The steps of a rebase each read the file again. */
+const warned = new Set<string>();
+
+function warn(text: string): void {
+  if (!warned.has(text)) console.error(terminalText(`warning: ${DIRECTORY}/${FILE}${text}`));
+  warned.add(text);
+}
+
 /** The settings as `commit` has them. A mistake in them is a warning, and the rest still holds. */
 export async function readSettings(store: ObjectStore, commit: ObjectId | undefined): Promise<StandingSettings> {
   const entryIn = async (tree: ObjectId, name: string): Promise<TreeEntry | undefined> =>
@@ -21,7 +29,6 @@ export async function readSettings(store: ObjectStore, commit: ObjectId | undefi
   const directory = root ? await entryIn(root, DIRECTORY) : undefined;
   const file = directory && isDirectory(directory) ? await entryIn(directory.id, FILE) : undefined;
   if (!file) return { ignore: [], hints: [] };
-  const warn = (text: string): void => console.error(terminalText(`warning: ${DIRECTORY}/${FILE}${text}`));
   if (!isRegular(file)) {
     warn(" is not a plain file, and was not read");
     return { ignore: [], hints: [] };

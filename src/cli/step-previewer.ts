@@ -1,116 +1,132 @@
 import type { Hint } from "../engine/hints/hint.js";
 import type { Path } from "../engine/objects/path.js";
+import type { GitObject, ObjectId, ObjectStore } from "../engine/objects/store.js";
 import type { Preview, PreviewOptions } from "../engine/options.js";
 import type { Finding, Report } from "../engine/report.js";
-import { Checkout, CheckoutRefusal } from "../git/checkout/checkout.js";
+import { CheckoutRefusal } from "../git/checkout/checkout.js";
 import { ContentMerger } from "../git/checkout/content-merges.js";
-import { pathsOf } from "../git/checkout/entries.js";
-import { directoryRenamesOf, isOn } from "../git/checkout/merge-settings.js";
-import type { Step } from "../git/checkout/step.js";
+import type { Result } from "../git/checkout/entries.js";
+import { directoryRenamesOf } from "../git/checkout/merge-settings.js";
+import type { Sides, Step } from "../git/checkout/step.js";
 import type { StepOptions } from "../git/checkout/stop.js";
-import type { Result } from "../git/checkout/writer.js";
-import { installedRules } from "../git/installed-rules.js";
-import { type LocalRepository, openLocalRepository } from "../git/local-repository.js";
+import type { Workplace } from "../git/checkout/workplace.js";
+import { extendStore, withObjects } from "../git/extend-store.js";
+import { rulesOfInstalled } from "../git/installed-rules.js";
 import { Previewer } from "../parsers/previewer.js";
+import { barredByDrivers } from "./barred-by-drivers.js";
 import { hintRefusal } from "./given-hints.js";
 import { readSettings, withoutIdleStanding } from "./standing-settings.js";
-
-/** The checkout that a command works in, and its objects. */
-export interface Workplace {
-  checkout: Checkout;
-  repository: LocalRepository;
-}
 
 /** A step under some hints. */
 export interface Outcome {
   report: Report;
   result: Result;
+  /** Where git made the result: its line on each conflict. */
+  gitsMessages?: readonly string[];
+  /** Where git did not do as the engine expected, so that the result is git's, uncorrected. */
+  disputed?: readonly Path[];
 }
 
 /** `standing: false` leaves out the hints of the settings file. */
 export type StepPreviewer = (hints: readonly Hint[], options?: { standing: boolean }) => Promise<Outcome>;
 
-export async function inCheckout<Value>(work: (workplace: Workplace) => Promise<Value>): Promise<Value> {
-  const checkout = await Checkout.open(".");
-  const repository = await openLocalRepository(checkout.root);
-  try {
-    return await work({ checkout, repository });
-  } finally {
-    await repository.close();
-  }
-}
-
 /** Base is the branch that stays put: the one merged in, or the one that commits are applied to. */
-function sidesOf({
-  command,
-  ours,
-  theirs,
-  labels,
-  names,
-}: Step): Pick<PreviewOptions, "base" | "head" | "firstParent" | "labels" | "names"> {
+function requestOf({ command, ours, theirs, ancestors, labels, names }: Sides & Partial<Step>): PreviewOptions {
   const place = <Value>(mine: Value, other: Value): { base: Value; head: Value } =>
     command === "merge" ? { base: other, head: mine } : { base: mine, head: other };
   return {
     ...place(ours, theirs),
+    ancestors,
     firstParent: command === "merge" ? "head" : "base",
-    labels: place("HEAD", labels.theirs),
-    names: place(names.ours, names.theirs),
+    labels: labels && place(labels.ours ?? "HEAD", labels.theirs),
+    names: names && place(names.ours, names.theirs),
   };
 }
 
-/** Edits are carried by words, which no driver sees. So that is never suggested for a file that has one. */
-async function carriedPastDrivers({ findings }: Report, merger: ContentMerger): Promise<Path[]> {
-  const carrying = findings.filter(({ kind, hint }) => kind === "moved-code" || hint?.startsWith("follow "));
-  const placesOf = ({ source, suggested, moves = [] }: Finding): Path[] => [
-    source,
-    suggested ?? source,
-    ...pathsOf(moves),
-  ];
-  const driven = await merger.pathsWithDrivers(carrying.flatMap(placesOf));
-  return carrying.filter((finding) => placesOf(finding).some((path) => driven.has(path))).map(({ source }) => source);
+/** The engine, set to merge as this checkout's git does. */
+export class StepEngine {
+  readonly #imagined = new Map<ObjectId, GitObject>();
+  readonly #store: ObjectStore;
+  readonly #previewer: Previewer;
+  /** Set while git is to combine the files that have rules of their own. */
+  #merger: ContentMerger | undefined;
+
+  private constructor(
+    readonly workplace: Workplace,
+    readonly options: StepOptions & { renormalize: boolean },
+    readonly shared: Partial<PreviewOptions>,
+  ) {
+    this.#store = extendStore(withObjects(workplace.repository.store, this.#imagined), {
+      mergeContents: async (merges, made) => this.#merger?.mergeContents(merges, made) ?? [],
+    });
+    this.#previewer = new Previewer(this.#store);
+  }
+
+  static async open(
+    workplace: Workplace,
+    { allowUnrelatedHistories = true, ...options }: StepOptions & { allowUnrelatedHistories?: boolean },
+  ): Promise<StepEngine> {
+    const { checkout } = workplace;
+    const [directoryRenames, version, byDefault = false] = await Promise.all([
+      directoryRenamesOf(checkout),
+      checkout.gitVersion(),
+      checkout.isOn("merge.renormalize"),
+    ]);
+    const shared = { allowUnrelatedHistories, directoryRenames, rules: rulesOfInstalled(version) };
+    return new StepEngine(workplace, { ...options, renormalize: options.renormalize ?? byDefault }, shared);
+  }
+
+  /** Lets `glance` read objects that the repository does not have. */
+  imagine(objects: readonly GitObject[]): void {
+    for (const object of objects) this.#imagined.set(object.id, object);
+  }
+
+  /** A preview that merges every file as text, and so runs no driver and writes nothing. */
+  glance(sides: Sides, hints: readonly Hint[]): Promise<Preview> {
+    this.#merger = undefined;
+    return this.#preview(sides, hints, true, []);
+  }
+
+  /** Previews the step with its drivers and options, and stores each result's objects. */
+  previewerOf(step: Step): StepPreviewer {
+    const { workplace, options } = this;
+    const merger = new ContentMerger({ ...workplace, step, options });
+    return async (hints, { standing } = { standing: true }) => {
+      this.#merger = merger;
+      const first = await this.#preview(step, hints, standing, []);
+      const barred = await barredByDrivers(workplace, first.report);
+      const { report, objects, stages } =
+        barred.length > 0 ? await this.#preview(step, hints, standing, barred) : first;
+      await workplace.repository.write(objects);
+      const { tree, clean, conflicts } = report.corrected ?? report.merge;
+      return { report, result: await merger.withCarriedConflictsRedone({ tree, clean, stages }, conflicts) };
+    };
+  }
+
+  async #preview(sides: Sides, hints: readonly Hint[], standing: boolean, ignored: readonly Path[]): Promise<Preview> {
+    const request = requestOf(sides);
+    const read = await readSettings(this.#store, this.options.settings ? request.base : undefined);
+    const settings = standing ? read : { ...read, hints: [] };
+    const preview = await this.#previewer.preview({
+      ...this.shared,
+      ...request,
+      hints: [...settings.hints, ...hints],
+      ignore: [...settings.ignore, ...ignored.map((path) => path.replace(/[*?[\]{}()!@+|"\\]/g, "\\$&"))],
+    });
+    return { ...preview, report: withoutIdleStanding(preview.report, settings) };
+  }
 }
 
-/** Previews the step as this checkout's git would make it, and stores each result's objects. */
-export async function stepPreviewer(
-  { checkout, repository }: Workplace,
-  step: Step,
-  options: StepOptions & { allowUnrelatedHistories?: boolean },
-): Promise<StepPreviewer> {
-  const sides = sidesOf(step);
-  const [settings, directoryRenames, rules, renormalize] = await Promise.all([
-    readSettings(repository.store, options.settings ? sides.base : undefined),
-    directoryRenamesOf(checkout),
-    installedRules(),
-    options.renormalize ?? isOn(checkout, "merge.renormalize"),
-  ]);
-  const merger = new ContentMerger({ checkout, repository, step, renormalize });
-  const previewer = new Previewer(merger.store);
-  return async (hints, { standing: withStanding } = { standing: true }) => {
-    const standing = withStanding ? settings : { ...settings, hints: [] };
-    const previewIgnoring = (sources: readonly Path[]): Promise<Preview> =>
-      previewer.preview({
-        ...sides,
-        ancestors: step.ancestors,
-        hints: [...standing.hints, ...hints],
-        ignore: [...standing.ignore, ...sources.map((path) => path.replace(/[*?[\]{}()!@+|"\\]/g, "\\$&"))],
-        allowUnrelatedHistories: options.allowUnrelatedHistories ?? true,
-        directoryRenames,
-        rules,
-      });
-    const first = await previewIgnoring([]);
-    const barred = await carriedPastDrivers(first.report, merger);
-    const preview = barred.length > 0 ? await previewIgnoring(barred) : first;
-    await repository.write(preview.objects);
-    const report = withoutIdleStanding(preview.report, standing);
-    const { tree, clean, conflicts } = report.corrected ?? report.merge;
-    return { report, result: await merger.finish({ tree, clean, stages: preview.stages }, conflicts) };
-  };
-}
-
-export function refuseUnfitHints({ report }: Outcome): void {
+export function refuseUnfitHints(report: Report): void {
   const refusal = hintRefusal(report);
   if (refusal) throw new CheckoutRefusal(refusal);
 }
+
+/** There is nothing to correct, to ask or to warn of, so git's own result is the step's. */
+export const hasNothingToSay = (report: Report): boolean =>
+  report.fix === null &&
+  openFindings(report).length === 0 &&
+  report.hints.every(({ status, expandsTo }) => (expandsTo ? expandsTo.length === 0 : status === "idle"));
 
 /** What a person must still decide. A finding that a hint overrules is cured by the result. */
 export const openFindings = ({ findings }: Report): Finding[] =>

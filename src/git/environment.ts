@@ -1,5 +1,3 @@
-import { devNull } from "node:os";
-
 /** What git needs to run and to reach a server. The app's own secrets are not among them. */
 const INHERITED =
   /^(path|home|tmpdir|temp|tmp|systemroot|(https?|all|no)_proxy|ssl_cert_(file|dir)|curl_ca_bundle|git_ssl_.*|git_exec_path)$/i;
@@ -8,7 +6,8 @@ const INHERITED =
 export function isolatedEnvironment(): NodeJS.ProcessEnv {
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => INHERITED.test(name))),
-    GIT_CONFIG_GLOBAL: devNull,
+    // Git knows this name on every system. Node's name for the device on Windows it may not.
+    GIT_CONFIG_GLOBAL: "/dev/null",
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_TERMINAL_PROMPT: "0",
     LC_ALL: "C",

@@ -1,4 +1,4 @@
-import type { ObjectStore } from "../engine/objects/store.js";
+import type { GitObject, ObjectId, ObjectStore } from "../engine/objects/store.js";
 
 /** A store that does as `store` does, but for `changes`. */
 export function extendStore(store: ObjectStore, changes: Partial<ObjectStore>): ObjectStore {
@@ -8,4 +8,18 @@ export function extendStore(store: ObjectStore, changes: Partial<ObjectStore>): 
     shallowCommits: store.shallowCommits,
     ...changes,
   };
+}
+
+/** A store that also has `objects`, and whatever is added to them later. */
+export function withObjects(store: ObjectStore, objects: ReadonlyMap<ObjectId, GitObject>): ObjectStore {
+  const others = (ids: readonly ObjectId[]): ObjectId[] => ids.filter((id) => !objects.has(id));
+  return extendStore(store, {
+    prefetch: store.prefetch && (async (type, ids) => store.prefetch?.(type, others(ids))),
+    async read(type, ids) {
+      const known = ids.map((id) => objects.get(id)?.data);
+      const read = await store.read(type, others(ids));
+      let next = 0;
+      return known.map((data) => data ?? read[next++]);
+    },
+  });
 }

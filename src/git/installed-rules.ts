@@ -5,7 +5,9 @@ import { gitVersion } from "./run-git.js";
  * Commands on this machine merge as its git does, so that a result can be compared with that git's.
  * Similarity keeps the current rule: the older one was a bug.
  */
+export const rulesOfInstalled = (version: string): GitRules => ({ ...rulesOfGit(version), countsLastSpan: true });
+
 export async function installedRules(): Promise<Partial<GitRules>> {
   const version = await gitVersion();
-  return version ? { ...rulesOfGit(version), countsLastSpan: true } : {};
+  return version ? rulesOfInstalled(version) : {};
 }

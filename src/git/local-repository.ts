@@ -53,8 +53,9 @@ async function openWithGit(directory: string): Promise<LocalRepository> {
       return commit?.type === "commit" ? commit.id : notACommit(revision);
     },
     async write(objects) {
+      if (objects.length === 0) return;
       const { encodePack } = await import("./pack.js");
-      if (objects.length > 0) await runGit(["unpack-objects", "-q"], { directory, input: encodePack(objects) });
+      await runGit(["unpack-objects", "-q"], { directory, input: encodePack(objects) });
     },
     close: () => store.close(),
   };

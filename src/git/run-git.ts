@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 
 export interface GitOptions {
   /** Where git runs: a checkout or a bare repository. */
@@ -38,6 +38,18 @@ export interface GitOutcome {
   stderr: string;
 }
 
+const LINGER_MS = 50;
+
+/** A driver or a filter may leave a server running that holds git's pipes open. Git's own output is in them by now. */
+function closeOnceDrained({ stdout, stderr }: ChildProcessWithoutNullStreams, received: () => number): void {
+  const check = (before: number): void => {
+    if (received() > before) setImmediate(check, received());
+    else for (const pipe of [stdout, stderr]) pipe.destroy();
+  };
+  // Pipes are read between a timer and an immediate, so a busy process loses nothing.
+  setTimeout(() => setImmediate(check, received()), LINGER_MS).unref();
+}
+
 /** Runs git without a shell. It rejects only if git could not be run. */
 export function tryGit(args: readonly string[], options: GitOptions): Promise<GitOutcome> {
   const { directory, env, input, signal, discardOutput } = options;
@@ -48,6 +60,9 @@ export function tryGit(args: readonly string[], options: GitOptions): Promise<Gi
     child.stdout.on("data", (chunk: Buffer) => discardOutput || stdout.push(chunk));
     child.stderr.on("data", (chunk: Buffer) => stderr.push(chunk));
     child.on("error", (error) => reject(spawnFailure(error)));
+    let chunks = 0;
+    for (const pipe of [child.stdout, child.stderr]) pipe.on("data", () => chunks++);
+    child.on("exit", () => closeOnceDrained(child, () => chunks));
     child.on("close", (status) => {
       resolve({ status, stdout: Buffer.concat(stdout), stderr: Buffer.concat(stderr).toString() });
     });

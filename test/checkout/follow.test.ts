@@ -88,7 +88,7 @@ test.each(["git rebase -s follow HINT origin/base", "git merge -s follow HINT or
 );
 
 test.each([
-  ["-X ours", /has no option "ours"/],
+  ["-X bogus", /unknown strategy option|Unknown option for merge-recursive/],
   ["-X 'hint=iris/tool.cfg -> nowhere'", /does not fit this merge/],
   ["$(git commit-tree -p origin/ancestor -m third HEAD^{tree})", /one branch at a time/],
 ])("git merge -s follow %s is refused", (words, says) => {

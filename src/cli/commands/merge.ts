@@ -1,33 +1,40 @@
+import type { Hint } from "../../engine/hints/hint.js";
 import type { ObjectId } from "../../engine/objects/store.js";
-import { CheckoutRefusal } from "../../git/checkout/checkout.js";
-import { mergeWithResult } from "../../git/checkout/git-merge.js";
+import { Checkout, CheckoutRefusal } from "../../git/checkout/checkout.js";
+import { mergeWithResult } from "../../git/checkout/conclude-merge.js";
+import { pathsOf } from "../../git/checkout/entries.js";
 import { refuseStagedChanges, refuseUnfinishedWork } from "../../git/checkout/guards.js";
+import { withLabels } from "../../git/checkout/labels.js";
+import { mergeByGit } from "../../git/checkout/merge-by-git.js";
+import { stepOptionsOf } from "../../git/checkout/merge-settings.js";
 import { commitRepair, stageRepair } from "../../git/checkout/repair.js";
 import { mergeStep, type Step } from "../../git/checkout/step.js";
 import { recordStop } from "../../git/checkout/stop.js";
+import { type Workplace, workIn } from "../../git/checkout/workplace.js";
 import type { Writer } from "../../git/checkout/writer.js";
 import { fixMessage } from "../../git/fix-message.js";
 import { fetchedHeads } from "../../git/git-directory.js";
 import { localCommand } from "../../report/local-command.js";
+import { reportFailure } from "../checkout-failure.js";
 import {
   printConflicts,
+  printDisputed,
   printHints,
   printHowToChoose,
   printIdleHints,
   printOpenFindings,
-  reportFailure,
 } from "../checkout-output.js";
+import { correctGitsMerge } from "../corrected-merge.js";
 import { EXIT } from "../exit-status.js";
 import type { HintFlags, SettingsFlags } from "../flags.js";
 import { hintsOf } from "../given-hints.js";
 import {
+  hasNothingToSay,
   hasOpenFailure,
   hintsTaken,
-  inCheckout,
   type Outcome,
   refuseUnfitHints,
-  stepPreviewer,
-  type Workplace,
+  StepEngine,
 } from "../step-previewer.js";
 
 export interface MergeFlags extends HintFlags, SettingsFlags {
@@ -46,11 +53,12 @@ function printOutlook(outcome: Outcome, step: Step): void {
   printHints(report);
   printIdleHints(report.hints);
   printConflicts(outcome);
+  printDisputed(outcome.disputed);
 }
 
 async function merge(outcome: Outcome, step: Step, { checkout, baseName, flags }: Job): Promise<number> {
   const { report, result } = outcome;
-  const heldBack = hasOpenFailure(report);
+  const heldBack = hasOpenFailure(report) || outcome.disputed !== undefined;
   const hints = hintsTaken(report);
   const isBehind = report.ancestors.includes(step.ours);
   const request = {
@@ -62,14 +70,16 @@ async function merge(outcome: Outcome, step: Step, { checkout, baseName, flags }
     commit: flags.commit && !heldBack,
     allowUnrelatedHistories: flags.allowUnrelatedHistories ?? false,
     async onWritten(writer: Writer) {
-      if (!isBehind)
-        await recordStop(writer, { step, left: result.tree, hints, options: { settings: flags.settings } });
+      const stop = { step, left: result.tree, hints, unresolved: pathsOf(result.stages) };
+      if (!isBehind) await recordStop(writer, { ...stop, options: await stepOptionsOf(checkout, flags) });
       printOutlook(outcome, step);
     },
   };
   const done = await mergeWithResult(checkout, request, result);
   if (heldBack && checkout.isMerging) {
-    console.log("Not committed, because of the failure above. To keep git's guess, run: git commit");
+    console.log(
+      `Not committed, because of the ${outcome.disputed ? "files" : "failure"} above. To keep git's guess, run: git commit`,
+    );
   }
   if (checkout.isMerging) printHowToChoose(report);
   return done && !heldBack ? EXIT.fine : EXIT.trouble;
@@ -108,6 +118,18 @@ async function startUnbornBranch(base: ObjectId, { checkout, baseName, flags }: 
   return (await mergeWithResult(checkout, request, { tree: base, clean: true, stages: [] })) ? EXIT.fine : EXIT.trouble;
 }
 
+async function outcomeOf(job: Job, step: Step, hints: readonly Hint[]): Promise<Outcome> {
+  const { allowUnrelatedHistories = false } = job.flags;
+  const options = await stepOptionsOf(job.checkout, job.flags);
+  const engine = await StepEngine.open(job, { ...options, allowUnrelatedHistories });
+  const { report } = await engine.glance(step, hints);
+  refuseUnfitHints(report);
+  const gits = await withLabels(job, await mergeByGit(job, step, options), step);
+  if (hasNothingToSay(report)) return { report, result: gits, gitsMessages: gits.messages };
+  const preview = engine.previewerOf(step);
+  return correctGitsMerge(job.checkout, gits, preview, await preview(hints));
+}
+
 async function run(job: Job): Promise<number> {
   const { checkout, repository, baseName, flags } = job;
   const hints = hintsOf(flags);
@@ -120,9 +142,7 @@ async function run(job: Job): Promise<number> {
   if (head === null) return startUnbornBranch(base, job);
 
   const step = await mergeStep(checkout, head, base, baseName);
-  const options = { settings: flags.settings, allowUnrelatedHistories: flags.allowUnrelatedHistories ?? false };
-  const outcome = await (await stepPreviewer(job, step, options))(hints);
-  refuseUnfitHints(outcome);
+  const outcome = await outcomeOf(job, step, hints);
   const { report, result } = outcome;
   if (!report.ancestors.includes(base)) return merge(outcome, step, job);
   // `report.fix` may hold suggestions that nobody asked for, so the repair is the corrected merge.
@@ -137,7 +157,6 @@ async function run(job: Job): Promise<number> {
 
 /** Resolves to the exit status. */
 export function runMerge(base: string, flags: MergeFlags): Promise<number> {
-  return inCheckout((workplace) => run({ ...workplace, baseName: base === "-" ? "@{-1}" : base, flags })).catch(
-    reportFailure,
-  );
+  const baseName = base === "-" ? "@{-1}" : base;
+  return workIn(Checkout.open("."), (workplace) => run({ ...workplace, baseName, flags })).catch(reportFailure);
 }

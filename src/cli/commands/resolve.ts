@@ -2,60 +2,47 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatHint, parseHint } from "../../engine/hints/grammar.js";
 import { HINT_TRAILER, type Hint } from "../../engine/hints/hint.js";
-import { type Checkout, CheckoutRefusal } from "../../git/checkout/checkout.js";
-import { changesBetween, unresolvedPaths } from "../../git/checkout/entries.js";
+import { Checkout } from "../../git/checkout/checkout.js";
+import { unresolvedPaths } from "../../git/checkout/entries.js";
 import { redoPaths } from "../../git/checkout/redo.js";
 import type { Step } from "../../git/checkout/step.js";
-import { findStops, recordStop } from "../../git/checkout/stop.js";
+import { recordStop } from "../../git/checkout/stop.js";
+import { type Workplace, workIn } from "../../git/checkout/workplace.js";
 import { Writer } from "../../git/checkout/writer.js";
 import { terminalText } from "../../report/terminal-text.js";
+import { printPaths, reportFailure } from "../checkout-failure.js";
 import {
   printConflicts,
+  printDisputed,
   printHintsFollowed,
   printHowToChoose,
   printIdleHints,
   printOpenFindings,
-  printPaths,
-  reportFailure,
 } from "../checkout-output.js";
 import { EXIT } from "../exit-status.js";
 import type { HintFlags, SettingsFlags } from "../flags.js";
 import { hintsOf } from "../given-hints.js";
-import { planAroundTouched, type Stopped } from "../redo-plan.js";
-import {
-  hasOpenFailure,
-  hintsTaken,
-  inCheckout,
-  type Outcome,
-  refuseUnfitHints,
-  stepPreviewer,
-  type Workplace,
-} from "../step-previewer.js";
+import { planAroundObstacles } from "../redo-plan.js";
+import { hasOpenFailure, hintsTaken, type Outcome, refuseUnfitHints } from "../step-previewer.js";
+import { findStopped, type Stopped } from "../stopped.js";
 
 export interface ResolveFlags extends HintFlags, SettingsFlags {}
 
 function describeStep({ command, labels, names }: Step): string {
   if (command === "merge") return `the merge of ${names.theirs} into ${names.ours}`;
+  if (command === "stash") return `the applying of ${names.theirs} to ${names.ours}`;
+  if (command === "am") return `the applying of the patch "${labels.theirs}" to ${names.ours}`;
+  if (command === "patch") return `the applying of some changes to ${names.ours}`;
   if (command === "revert") return `the revert of ${labels.ancestor}`;
   return command === "rebase"
     ? `the rebase of ${names.theirs} onto ${names.ours}, at ${labels.theirs}`
     : `the cherry-pick of ${labels.theirs} onto ${names.ours}`;
 }
 
-async function findStopped(workplace: Workplace, flags: ResolveFlags): Promise<Stopped> {
-  const { checkout } = workplace;
-  const candidates: { stopped: Stopped; distance: number }[] = [];
-  for (const stop of await findStops(checkout)) {
-    const options = { ...stop.options, settings: flags.settings && (stop.options?.settings ?? true) };
-    const preview = await stepPreviewer(workplace, stop.step, options);
-    const before = await preview(stop.hints.map(parseHint), { standing: false });
-    const left = stop.left ?? before.result.tree;
-    const distance = (await changesBetween(checkout, left, before.result.tree)).length;
-    candidates.push({ stopped: { ...stop, options, left, preview, before }, distance });
-  }
-  if (candidates.length === 0)
-    throw new CheckoutRefusal("git has not stopped in a merge, rebase, cherry-pick or revert here");
-  return candidates.sort((a, b) => a.distance - b.distance)[0].stopped;
+function wayOn({ step: { command }, namedByGit }: Stopped): string | undefined {
+  if (namedByGit || command === "am") return `git ${command} --continue`;
+  if (command === "stash" || command === "patch") return undefined;
+  return "git commit";
 }
 
 /** So that later previews know that the merge was meant this way. */
@@ -70,7 +57,7 @@ async function setTrailers(writer: Writer, hints: readonly string[]): Promise<vo
   writer.writeState("MERGE_MSG", readFileSync(draft));
 }
 
-/** Resolves to the step as it now is, and to whether a touched file kept a hint out. */
+/** Resolves to the step as it now is, and to whether some file kept a hint out. */
 async function applyHints(
   checkout: Checkout,
   stopped: Stopped,
@@ -78,14 +65,15 @@ async function applyHints(
 ): Promise<{ now: Outcome; blocked: boolean }> {
   const { step, left, options, hints: earlier } = stopped;
   const asked = await stopped.preview([...earlier.map(parseHint), ...given]);
-  refuseUnfitHints(asked);
+  refuseUnfitHints(asked.report);
   const wanted = hintsTaken(asked.report);
-  const { hints, after, paths, touched } = await planAroundTouched(checkout, stopped, wanted);
+  const { hints, after, paths, touched, disputed } = await planAroundObstacles(checkout, stopped, wanted);
   const added = hints.filter((hint) => !earlier.includes(hint) || given.map(formatHint).includes(hint));
   await Writer.run(checkout, async (writer) => {
     const now = await redoPaths(writer, left, after.result, paths);
+    const unresolved = [...(await unresolvedPaths(checkout))];
     await setTrailers(writer, hintsTaken(after.report));
-    await recordStop(writer, { step, left: now, hints: hintsTaken(after.report), options });
+    await recordStop(writer, { step, left: now, hints: hintsTaken(after.report), options, unresolved });
   });
   const idle = asked.report.hints.filter(({ hint, status }) => status === "idle" && added.includes(hint));
   printHintsFollowed(added.filter((hint) => !idle.some((outcome) => outcome.hint === hint)));
@@ -94,10 +82,11 @@ async function applyHints(
   printPaths(paths);
   if (touched.length > 0) console.log("You have changed these files since the stop, so they are left as they are:");
   printPaths(touched);
+  printDisputed(disputed);
   for (const hint of wanted.filter((hint) => !hints.includes(hint) && !earlier.includes(hint))) {
     console.log(terminalText(`Not following the hint ${hint}, which needs one of them.`));
   }
-  return { now: after, blocked: touched.length > 0 };
+  return { now: after, blocked: touched.length + disputed.length > 0 };
 }
 
 /** Git's own strategy knows nothing of the settings file. */
@@ -111,7 +100,7 @@ async function printStandingHints({ preview, hints }: Stopped): Promise<void> {
 async function resolve(workplace: Workplace, flags: ResolveFlags): Promise<number> {
   const { checkout } = workplace;
   const given = hintsOf(flags);
-  const stopped = await findStopped(workplace, flags);
+  const stopped = await findStopped(workplace, flags.settings);
   const { step } = stopped;
   console.log(terminalText(`Git has stopped in ${describeStep(step)}.`));
   const { now, blocked } =
@@ -121,14 +110,17 @@ async function resolve(workplace: Workplace, flags: ResolveFlags): Promise<numbe
   printConflicts(now, unresolved);
   if (!blocked) printHowToChoose(now.report);
   if (given.length === 0) await printStandingHints(stopped);
-  const next = stopped.namedByGit ? `git ${step.command} --continue` : "git commit";
+  const next = wayOn(stopped);
   const inDoubt = blocked || hasOpenFailure(now.report);
-  if (unresolved.size > 0) console.log(`Resolve what git status lists as unmerged, stage it, and run: ${next}`);
-  else console.log(`${inDoubt ? "To go on as it is" : "Nothing is left to resolve. To go on"}, run: ${next}`);
+  if (unresolved.size > 0)
+    console.log(`Resolve what git status lists as unmerged, ${next ? `stage it, and run: ${next}` : "and stage it."}`);
+  else if (next) console.log(`${inDoubt ? "To go on as it is" : "Nothing is left to resolve. To go on"}, run: ${next}`);
+  else if (!inDoubt) console.log("Nothing is left to resolve. The changes are staged.");
+  if (step.command === "stash") console.log(`Git keeps ${step.names.theirs} until you drop it.`);
   return inDoubt || unresolved.size > 0 ? EXIT.trouble : EXIT.fine;
 }
 
 /** Resolves to the exit status. */
 export function runResolve(flags: ResolveFlags): Promise<number> {
-  return inCheckout((workplace) => resolve(workplace, flags)).catch(reportFailure);
+  return workIn(Checkout.open("."), (workplace) => resolve(workplace, flags)).catch(reportFailure);
 }

@@ -1,10 +1,10 @@
 import { spawn } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { type Path, pathFromBytes, pathToBytes } from "../../engine/objects/path.js";
 import type { ObjectId } from "../../engine/objects/store.js";
-import { hasUsableGit } from "../has-git.js";
-import { GitError, runGit, spawnFailure } from "../run-git.js";
+import { isUsableGit } from "../has-git.js";
+import { GitError, gitVersion, runGit, spawnFailure } from "../run-git.js";
 
 /** Records for git's `-z` input. */
 export const nulTerminated = (records: readonly string[]): Buffer =>
@@ -22,11 +22,19 @@ export class CheckoutRefusal extends Error {
   }
 }
 
+function usable(version: string | undefined): string {
+  if (isUsableGit(version)) return version;
+  throw new Error("this command needs the git program, version 2.36 or later, on PATH");
+}
+
 /**
  * A working tree, driven through the git program with the user's own settings.
  * Git is always started in the current directory, which it then keeps even if a merge empties it.
  */
 export class Checkout {
+  #settings: Promise<Map<string, string>> | undefined;
+  #version: Promise<string | undefined> | undefined;
+
   private constructor(
     readonly root: string,
     readonly gitDirectory: string,
@@ -37,7 +45,7 @@ export class Checkout {
   static async open(directory: string): Promise<Checkout> {
     const ask = async (...flags: string[]): Promise<string> =>
       (await runGit(["rev-parse", ...flags], { directory })).toString().replace(/\n$/, "");
-    if (!(await hasUsableGit())) throw new Error("this command needs the git program, version 2.36 or later, on PATH");
+    const version = usable(await gitVersion());
     if ((await ask("--is-inside-work-tree")) !== "true") {
       throw new Error("this command needs a checkout with a working tree; use check to preview a merge here");
     }
@@ -46,17 +54,39 @@ export class Checkout {
       ask("--absolute-git-dir"),
       ask("--path-format=absolute", "--git-path", "index"),
     ]);
-    return new Checkout(...places);
+    const checkout = new Checkout(...places);
+    checkout.#version = Promise.resolve(version);
+    return checkout;
+  }
+
+  /** Git starts a strategy at the top of the tree, and names its directory unless that is `.git`. So no need to ask. */
+  static async ofStrategy(root: string): Promise<Checkout> {
+    const { GIT_EXEC_PATH, GIT_DIR = ".git", GIT_INDEX_FILE } = process.env;
+    const gitDirectory = resolve(root, GIT_DIR);
+    if (!GIT_EXEC_PATH || !existsSync(join(root, ".git")) || !existsSync(join(gitDirectory, "HEAD")))
+      return Checkout.open(root);
+    return new Checkout(root, gitDirectory, resolve(root, GIT_INDEX_FILE ?? join(gitDirectory, "index")));
+  }
+
+  async gitVersion(): Promise<string> {
+    this.#version ??= gitVersion();
+    return usable(await this.#version);
   }
 
   /** Lends the same files with another index, which starts empty. */
   async withDraftIndex<Value>(use: (draft: Checkout) => Promise<Value>): Promise<Value> {
+    return this.withScratch((directory) => {
+      const index = join(directory, "index");
+      return use(new Checkout(this.root, this.gitDirectory, index, { ...this.env, GIT_INDEX_FILE: index }));
+    });
+  }
+
+  async withScratch<Value>(use: (directory: string) => Promise<Value>): Promise<Value> {
     const directory = this.makeScratch();
-    const index = join(directory, "index");
     try {
-      return await use(new Checkout(this.root, this.gitDirectory, index, { ...this.env, GIT_INDEX_FILE: index }));
+      return await use(directory);
     } finally {
-      rmSync(directory, { recursive: true });
+      rmSync(directory, { recursive: true, force: true });
     }
   }
 
@@ -98,9 +128,26 @@ export class Checkout {
     return this.gitOrNull(["rev-parse", "-q", "--verify", "--end-of-options", revision]);
   }
 
-  /** With `type`, git's spellings of true and false come back as those two words. */
-  setting(key: string, type?: "bool-or-str"): Promise<string | null> {
-    return this.gitOrNull(["config", ...(type ? [`--type=${type}`] : []), "--get", key]);
+  /** The last value of each key. Git gives the keys in lower case, but for a subsection. */
+  settings(): Promise<ReadonlyMap<string, string>> {
+    const entryOf = (record: string): [string, string] => {
+      const end = record.indexOf("\n");
+      return end < 0 ? [record, "true"] : [record.slice(0, end), record.slice(end + 1)];
+    };
+    this.#settings ??= this.records(["config", "-z", "--list"]).then((records) => new Map(records.map(entryOf)));
+    return this.#settings;
+  }
+
+  async setting(key: string): Promise<string | undefined> {
+    return (await this.settings()).get(key.replace(/^[^.]*|[^.]*$/g, (name) => name.toLowerCase()));
+  }
+
+  /** Undefined unless the value is one of git's spellings of true and false. */
+  async isOn(key: string): Promise<boolean | undefined> {
+    const value = await this.setting(key);
+    if (value === undefined) return undefined;
+    if (/^(false|no|off|0*)$/i.test(value)) return false;
+    return /^(true|yes|on|-?\d+)$/i.test(value) ? true : undefined;
   }
 
   /** Null when HEAD is detached. */

@@ -1,86 +1,110 @@
 import { groupBy } from "../../engine/collections.js";
-import { algorithmOf, hashObject } from "../../engine/objects/hash.js";
+import { CURRENT_RULES } from "../../engine/git-rules.js";
 import { byteString, type Path } from "../../engine/objects/path.js";
-import type { ContentMerge, GitObject, MergedContent, ObjectId, ObjectStore } from "../../engine/objects/store.js";
+import type { ContentMerge, GitObject, MergedContent, ObjectId } from "../../engine/objects/store.js";
 import { isRegular } from "../../engine/objects/tree.js";
-import type { Conflict, ConflictKind } from "../../engine/report.js";
+import type { Conflict } from "../../engine/report.js";
 import { isBinary } from "../../engine/text/lines.js";
-import { extendStore } from "../extend-store.js";
-import { nulTerminated } from "./checkout.js";
-import { type Entry, editTree, filesIn, pathsOf } from "./entries.js";
-import { type FileVersions, type GitsFileMerge, type MergePlace, mergeFiles } from "./merge-files.js";
+import { mergeText } from "../../engine/text/merge-text.js";
+import { type FileRules, rulesFor } from "./drivers.js";
+import { byPath, type Entry, editTree, filesIn, pathsOf, type Result } from "./entries.js";
+import { relabel } from "./labels.js";
+import { makeObject } from "./made-objects.js";
+import { type FileVersions, type MergePlace, mergeFiles } from "./merge-files.js";
 import { ancestorLabel } from "./step.js";
-import type { Result } from "./writer.js";
-
-/** What the user's settings say about merging one file. */
-interface Rules {
-  /** Undefined for the ordinary text merge. */
-  driver: string | undefined;
-  /** Its conflict markers have another style or size. */
-  restyled: boolean;
-}
 
 const keyOf = ({ blobs: [, ours, theirs] }: FileVersions): string => `${ours} ${theirs}`;
 
-/** The stages of the regular files whose only conflict is of this kind. */
-function conflictedFiles({ stages }: Result, conflicts: readonly Conflict[], wanted: ConflictKind): FileVersions[] {
-  const elsewhere = new Set(conflicts.flatMap(({ kind, paths }) => (kind === wanted ? [] : paths)));
+/** The stages of the regular files whose only conflict is in their content. */
+function contentConflicts({ stages }: Result, conflicts: readonly Conflict[]): FileVersions[] {
+  const elsewhere = new Set(conflicts.flatMap(({ kind, paths }) => (kind === "content" ? [] : paths)));
   const listed = new Set(conflicts.map(({ paths }) => paths[0]));
   return [...groupBy(stages, ({ path }) => path)]
-    .filter(([path, own]) => listed.has(path) && !elsewhere.has(path) && own.every(isRegular))
+    .filter(([path, own]) => listed.has(path) && !elsewhere.has(path) && own.length === 3 && own.every(isRegular))
     .map(([path, own]) => ({ path, blobs: [1, 2, 3].map((side) => own.find(({ stage }) => stage === side)?.id) }));
 }
 
-/** The markers name made-up commits, and must name the real sides. `labels` are byte strings. */
-function relabel(data: Buffer, { commits }: GitsFileMerge, labels: readonly string[]): Buffer {
-  const text = data.toString("latin1").replace(/^([<|>]+ )([0-9a-f]{4,})(?=\r?$)/gm, (line, marker, id) => {
-    const side = commits.findIndex((commit) => commit.startsWith(id));
-    return side < 0 ? line : marker + labels[side];
-  });
-  return Buffer.from(text, "latin1");
-}
-
-/** Has git combine the files to which the user's settings apply: drivers, markers and renormalizing. */
+/** While the engine works out a correction, git combines each file to which a driver, a setting or an option applies. */
 export class ContentMerger {
-  #settings: Promise<(string | null)[]> | undefined;
   #ancestorLabel: Promise<string> | undefined;
   readonly #mergedByGit = new Set<string>();
+  /** The engine tries several plans, and a driver may be slow. */
+  readonly #known = new Map<string, MergedContent | undefined>();
 
   constructor(readonly place: MergePlace) {}
 
-  /** The repository's store, which hands those files to git. */
-  get store(): ObjectStore {
-    return extendStore(this.place.repository.store, {
-      mergeContents: (merges, made) => this.#mergeContents(merges, made),
-    });
+  async mergeContents(
+    merges: readonly ContentMerge[],
+    made: readonly GitObject[],
+  ): Promise<(MergedContent | undefined)[]> {
+    const unknown = merges.filter((merge) => !this.#known.has(JSON.stringify(merge)));
+    const rules = await rulesFor(
+      this.place.checkout,
+      unknown.map(({ path }) => path),
+    );
+    const jobs = unknown.map((merge, at) => ({ merge, ...rules[at] })).filter((job) => this.#isForGit(job));
+    if (jobs.length > 0) await this.place.repository.write(made);
+    const merged = await mergeFiles(
+      this.place,
+      jobs.map(({ merge }) => merge),
+    );
+    const results = new Map<ContentMerge, MergedContent>();
+    for (const [index, data] of (await this.#read(merged.map(({ id }) => id))).entries()) {
+      const { merge, driver } = jobs[index];
+      this.#mergedByGit.add(keyOf(merge));
+      if (!merged[index].conflicted) {
+        results.set(merge, { data, conflict: undefined });
+      } else if (driver === "binary" || isBinary(data)) {
+        results.set(merge, { data, conflict: "binary" });
+      } else {
+        const names = [await this.#nameOfAncestor(), merge.labels.ours, merge.labels.theirs];
+        const full = names.map((name, side) => byteString(merge.origins ? `${name}:${merge.origins[side]}` : name));
+        results.set(merge, { data: relabel(data, merged[index], full), conflict: "content" });
+      }
+    }
+    for (const merge of unknown) this.#known.set(JSON.stringify(merge), results.get(merge));
+    return merges.map((merge) => this.#known.get(JSON.stringify(merge)));
   }
 
-  async pathsWithDrivers(paths: readonly Path[]): Promise<Set<Path>> {
-    const rules = await this.#rulesFor(paths);
-    return new Set(paths.filter((_, index) => rules[index].driver !== undefined));
+  /**
+   * The stages of a carried edit's conflict differ in the disputed lines alone. So git can write its markers afresh,
+   * and a driver or an option such as `-X theirs` can settle it.
+   */
+  async withCarriedConflictsRedone(result: Result, conflicts: readonly Conflict[]): Promise<Result> {
+    const { checkout, repository } = this.place;
+    const unseen = contentConflicts(result, conflicts).filter((file) => !this.#mergedByGit.has(keyOf(file)));
+    const rules = await rulesFor(checkout, pathsOf(unseen));
+    const files = unseen.filter((_, index) => this.#isForGit(rules[index]));
+    if (files.length === 0) return result;
+    const entries = byPath(await filesIn(checkout, result.tree, pathsOf(files)));
+    const redone: (Entry & GitObject)[] = [];
+    const settled = new Set<Path>();
+    for (const [index, merged] of (await mergeFiles(this.place, files)).entries()) {
+      const { path, blobs } = files[index];
+      const entry = entries.get(path) as Entry;
+      const [before, after, ...versions] = await this.#read([entry.id, merged.id, ...(blobs as ObjectId[])]);
+      const [ours, theirs] = [/^<{7} (.*)/m, /^>{7} (.*)/m].map(
+        (marker) => marker.exec(before.toString("latin1"))?.[1],
+      );
+      if (ours === undefined || theirs === undefined) continue;
+      // Where the lines themselves do not clash, the engine had another reason to stop, which a driver cannot know.
+      if (mergeText(versions, { ours, theirs, size: 7 }, CURRENT_RULES).clean) continue;
+      if (merged.conflicted && !/^<+ /m.test(after.toString("latin1"))) continue;
+      if (!merged.conflicted) settled.add(path);
+      const data = relabel(after, merged, [byteString(await this.#nameOfAncestor()), ours, theirs]);
+      redone.push({ ...entry, ...makeObject(entry.id, "blob", data) });
+    }
+    await repository.write(redone);
+    return {
+      tree: await editTree(checkout, result.tree, [], redone),
+      clean: conflicts.every(({ paths }) => settled.has(paths[0])),
+      stages: result.stages.filter(({ path }) => !settled.has(path)),
+    };
   }
 
-  /** Applies the settings to the conflicts that the engine makes without combining three whole files. */
-  async finish(result: Result, conflicts: readonly Conflict[]): Promise<Result> {
-    return this.#restyleCarriedEdits(await this.#dropFalseEdits(result, conflicts), conflicts);
-  }
-
-  async #rulesFor(paths: readonly Path[]): Promise<Rules[]> {
-    if (paths.length === 0) return [];
-    const { checkout } = this.place;
-    this.#settings ??= Promise.all([checkout.setting("merge.conflictStyle"), checkout.setting("merge.default")]);
-    const [[style, fallback], fields] = await Promise.all([
-      this.#settings,
-      checkout.records(["check-attr", "-z", "--stdin", "merge", "conflict-marker-size"], nulTerminated(paths)),
-    ]);
-    return paths.map((_, index) => {
-      const [attribute, size] = [fields[6 * index + 2], fields[6 * index + 5]];
-      const driver = attribute === "unspecified" ? (fallback ?? "text") : attribute === "unset" ? "binary" : attribute;
-      return {
-        driver: ["set", "text"].includes(driver) ? undefined : driver,
-        restyled: size !== "unspecified" || (style ?? "merge") !== "merge",
-      };
-    });
+  #isForGit({ driver, restyled }: FileRules): boolean {
+    const { renormalize, gitOptions = [] } = this.place.options;
+    return driver !== undefined || restyled || renormalize || gitOptions.length > 0;
   }
 
   #nameOfAncestor(): Promise<string> {
@@ -88,76 +112,7 @@ export class ContentMerger {
     return this.#ancestorLabel;
   }
 
-  #contentsOf(files: readonly { id: ObjectId | undefined }[]): Promise<Buffer[]> {
-    return this.place.repository.store.read(
-      "blob",
-      files.map(({ id }) => id as ObjectId),
-    );
-  }
-
-  async #mergeContents(
-    merges: readonly ContentMerge[],
-    made: readonly GitObject[],
-  ): Promise<(MergedContent | undefined)[]> {
-    const rules = await this.#rulesFor(merges.map(({ path }) => path));
-    const jobs = merges
-      .map((merge, at) => ({ ...merge, ...rules[at], at }))
-      .filter(({ driver, restyled }) => driver !== undefined || restyled || this.place.renormalize);
-    const results: (MergedContent | undefined)[] = merges.map(() => undefined);
-    if (jobs.length === 0) return results;
-    await this.place.repository.write(made);
-    const merged = await mergeFiles(this.place, jobs);
-    for (const [index, data] of (await this.#contentsOf(merged)).entries()) {
-      const { at, driver, labels, origins } = jobs[index];
-      this.#mergedByGit.add(keyOf(jobs[index]));
-      if (!merged[index].conflicted) {
-        results[at] = { data, conflict: undefined };
-      } else if (driver === "binary" || isBinary(data)) {
-        results[at] = { data, conflict: "binary" };
-      } else {
-        const names = [await this.#nameOfAncestor(), labels.ours, labels.theirs];
-        const full = names.map((name, side) => byteString(origins ? `${name}:${origins[side]}` : name));
-        results[at] = { data: relabel(data, merged[index], full), conflict: "content" };
-      }
-    }
-    return results;
-  }
-
-  /** To git, a file that one side deleted and the other only renormalized is no conflict. */
-  async #dropFalseEdits(result: Result, conflicts: readonly Conflict[]): Promise<Result> {
-    const files = this.place.renormalize ? conflictedFiles(result, conflicts, "modify-delete") : [];
-    const merged = await mergeFiles(this.place, files);
-    const deleted = new Set(pathsOf(files.filter((_, index) => merged[index].id === undefined)));
-    if (deleted.size === 0) return result;
-    const isDeleted = ({ path }: Entry): boolean => deleted.has(path);
-    return {
-      tree: await editTree(this.place.checkout, result.tree, result.stages.filter(isDeleted), []),
-      clean: deleted.size === conflicts.length,
-      stages: result.stages.filter((entry) => !isDeleted(entry)),
-    };
-  }
-
-  /** The stages of a carried edit's conflict differ in the disputed lines alone, so git can write its markers afresh. */
-  async #restyleCarriedEdits(result: Result, conflicts: readonly Conflict[]): Promise<Result> {
-    const { checkout, repository } = this.place;
-    const unseen = conflictedFiles(result, conflicts, "content").filter((file) => !this.#mergedByGit.has(keyOf(file)));
-    const rules = await this.#rulesFor(pathsOf(unseen));
-    const files = unseen.filter((_, index) => rules[index].restyled && rules[index].driver === undefined);
-    if (files.length === 0) return result;
-    const entries = new Map((await filesIn(checkout, result.tree, pathsOf(files))).map((entry) => [entry.path, entry]));
-    const present = files.map(({ path }) => entries.get(path) as Entry);
-    const merged = await mergeFiles(this.place, files);
-    const [before, after] = await Promise.all([this.#contentsOf(present), this.#contentsOf(merged)]);
-    const ancestor = byteString(await this.#nameOfAncestor());
-    const restyled = present.flatMap((entry, index) => {
-      const [ours, theirs] = [/^<{7} (.*)/m, /^>{7} (.*)/m].map(
-        (marker) => marker.exec(before[index].toString("latin1"))?.[1],
-      );
-      if (!merged[index].conflicted || ours === undefined || theirs === undefined) return [];
-      const data = relabel(after[index], merged[index], [ancestor, ours, theirs]);
-      return [{ ...entry, id: hashObject(algorithmOf(entry.id), "blob", data), type: "blob" as const, data }];
-    });
-    await repository.write(restyled);
-    return { ...result, tree: await editTree(checkout, result.tree, [], restyled) };
+  #read(blobs: readonly ObjectId[]): Promise<Buffer[]> {
+    return this.place.repository.store.read("blob", blobs);
   }
 }

@@ -15,10 +15,19 @@ export interface IndexEntry extends Entry {
 }
 
 /** A file that differs between two trees. A mode of 0 means that it is absent. */
-export interface Change {
+export interface FileDifference {
   path: Path;
   oldMode: number;
   newMode: number;
+  oldId: ObjectId;
+}
+
+/** What is to go into a checkout. Its objects must be in the repository. */
+export interface Result {
+  /** For the working tree, with conflict markers. */
+  tree: ObjectId;
+  clean: boolean;
+  stages: readonly Entry[];
 }
 
 export const pathsOf = (items: readonly { path: Path }[]): Path[] => [...new Set(items.map(({ path }) => path))];
@@ -28,38 +37,52 @@ function fieldsOf(record: string): { fields: string[]; path: Path } {
   return { fields: record.slice(0, tab).split(" "), path: record.slice(tab + 1) };
 }
 
+export const byPath = <Item extends Entry>(entries: readonly Item[]): Map<Path, Item> =>
+  new Map(entries.map((entry) => [entry.path, entry]));
+
+/** A record such as `git ls-files --stage` prints. */
+export function parseEntry(record: string): Entry {
+  const { fields, path } = fieldsOf(record);
+  return { path, mode: Number.parseInt(fields[0], 8), id: fields[1], stage: Number(fields[2]) };
+}
+
+export const stageKey = ({ path, stage, mode, id }: Entry): string => `${stage} ${mode} ${id} ${path}`;
+
 export async function readIndex(
   checkout: Checkout,
   which: "--stage" | "--unmerged" = "--stage",
 ): Promise<IndexEntry[]> {
-  return (await checkout.records(["ls-files", "-z", "-v", which])).map(fieldsOf).map(({ fields, path }) => {
-    const [tag, mode, id, stage] = fields;
+  return (await checkout.records(["ls-files", "-z", "-v", which])).map((record) => {
+    const [tag] = record;
     const overlooked = /s/i.test(tag) ? "skip-worktree" : /[a-z]/.test(tag) ? "assume-unchanged" : undefined;
-    return { path, mode: Number.parseInt(mode, 8), id, stage: Number(stage), overlooked };
+    return { ...parseEntry(record.slice(2)), overlooked };
   });
 }
 
 export const unresolvedPaths = async (checkout: Checkout): Promise<Set<Path>> =>
   new Set(pathsOf(await readIndex(checkout, "--unmerged")));
 
-/** What `tree` has at those of `paths` that are files in it. */
-export async function filesIn(checkout: Checkout, tree: ObjectId, paths: readonly Path[]): Promise<Entry[]> {
-  if (paths.length === 0) return [];
-  const wanted = new Set(paths);
+export async function filesOf(checkout: Checkout, tree: ObjectId): Promise<Entry[]> {
   return (await checkout.records(["ls-tree", "-z", "-r", tree]))
     .map(fieldsOf)
-    .filter(({ path }) => wanted.has(path))
     .map(({ fields: [mode, , id], path }) => ({ path, mode: Number.parseInt(mode, 8), id, stage: 0 }));
 }
 
-export async function changesBetween(checkout: Checkout, from: ObjectId, to: ObjectId): Promise<Change[]> {
+/** What `tree` has at those of `paths` that are files in it. */
+export async function filesIn(checkout: Checkout, tree: ObjectId, paths: readonly Path[]): Promise<Entry[]> {
+  const wanted = new Set(paths);
+  return wanted.size === 0 ? [] : (await filesOf(checkout, tree)).filter(({ path }) => wanted.has(path));
+}
+
+export async function differencesBetween(checkout: Checkout, from: ObjectId, to: ObjectId): Promise<FileDifference[]> {
   const records = await checkout.records(["diff-tree", "-z", "-r", "--ignore-submodules=none", from, to, "--"]);
-  const changes: Change[] = [];
+  const differences: FileDifference[] = [];
   for (let at = 0; at < records.length; at += 2) {
-    const [oldMode, newMode] = records[at].slice(1).split(" ", 2);
-    changes.push({ path: records[at + 1], oldMode: Number.parseInt(oldMode, 8), newMode: Number.parseInt(newMode, 8) });
+    const fields = records[at].slice(1).split(" ");
+    const [oldMode, newMode] = fields.slice(0, 2).map((mode) => Number.parseInt(mode, 8));
+    differences.push({ path: records[at + 1], oldMode, newMode, oldId: fields[2] });
   }
-  return changes;
+  return differences;
 }
 
 /** The paths at which the index differs from `tree`. */

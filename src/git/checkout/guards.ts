@@ -1,9 +1,14 @@
+import { lstatSync, readFileSync } from "node:fs";
+import { algorithmOf, hashObject } from "../../engine/objects/hash.js";
 import { type Path, parentsOf } from "../../engine/objects/path.js";
 import type { ObjectId } from "../../engine/objects/store.js";
 import { MODE } from "../../engine/objects/tree.js";
 import { type Checkout, CheckoutRefusal } from "./checkout.js";
 import { Disk } from "./disk.js";
-import { type Change, type Entry, indexInfo, readIndex, stagedAgainst, unresolvedPaths } from "./entries.js";
+import { type Entry, type FileDifference, indexInfo, readIndex, stagedAgainst, unresolvedPaths } from "./entries.js";
+
+/** Beyond these, git's look at the files' times is quicker than reading them. */
+const [MAX_FILES_READ, MAX_BYTES_READ] = [200, 2 ** 20];
 
 function refuseIfAny(paths: readonly Path[], message: string): void {
   if (paths.length > 0) throw new CheckoutRefusal(message, [...new Set(paths)]);
@@ -43,9 +48,25 @@ export async function editedFrom(checkout: Checkout, versions: readonly Entry[])
   });
 }
 
+function isOldVersionByteForByte(disk: Disk, { path, oldMode, oldId }: FileDifference): boolean {
+  if (disk.kindOf(path) !== "file") return false;
+  const stats = lstatSync(disk.place(path));
+  if (!stats.isFile() || stats.size > MAX_BYTES_READ || !(stats.mode & 0o400)) return false;
+  if ((stats.mode & 0o100 ? MODE.executable : MODE.file) !== oldMode) return false;
+  return hashObject(algorithmOf(oldId), "blob", readFileSync(disk.place(path))) === oldId;
+}
+
 /** Work on files that the result leaves alone is no obstacle, as with `git merge`. */
-export async function refuseEditsTo(checkout: Checkout, paths: readonly Path[]): Promise<void> {
-  const written = new Set(paths);
+export async function refuseEditsTo(
+  checkout: Checkout,
+  leaving: readonly FileDifference[],
+  conflicted: readonly Path[],
+): Promise<void> {
+  const disk = new Disk(checkout.root);
+  const suspects =
+    leaving.length > MAX_FILES_READ ? leaving : leaving.filter((old) => !isOldVersionByteForByte(disk, old));
+  const written = new Set([...suspects.map(({ path }) => path), ...conflicted]);
+  if (written.size === 0) return;
   const overlooked = (await readIndex(checkout)).filter(({ path, overlooked }) => overlooked && written.has(path));
   const edited = [...(await editedFiles(checkout)), ...(await editedFrom(checkout, overlooked))];
   refuseIfAny(
@@ -55,7 +76,7 @@ export async function refuseEditsTo(checkout: Checkout, paths: readonly Path[]):
 }
 
 /** With the old versions gone, whatever lies at, above or below a new one is the user's, ignored or not. */
-export function refuseFilesInTheWay(checkout: Checkout, arriving: readonly Change[]): void {
+export function refuseFilesInTheWay(checkout: Checkout, arriving: readonly FileDifference[]): void {
   const disk = new Disk(checkout.root);
   refuseIfAny(
     arriving.flatMap(({ path, newMode }) => [

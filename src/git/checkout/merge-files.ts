@@ -1,13 +1,13 @@
 import { groupBy } from "../../engine/collections.js";
-import { algorithmOf, hashObject } from "../../engine/objects/hash.js";
-import { type Path, parentsOf, pathFromBytes } from "../../engine/objects/path.js";
-import type { GitObject, ObjectId, ObjectType } from "../../engine/objects/store.js";
+import { type Path, parentsOf } from "../../engine/objects/path.js";
+import type { GitObject, ObjectId } from "../../engine/objects/store.js";
 import { encodeTree, MODE, sortEntries } from "../../engine/objects/tree.js";
-import type { LocalRepository } from "../local-repository.js";
-import { gitFailure, tryGit } from "../run-git.js";
-import type { Checkout } from "./checkout.js";
 import { filesIn, pathsOf } from "./entries.js";
+import type { GitMergeOptions, GitsMerge } from "./gits-merge.js";
+import { makeObject } from "./made-objects.js";
+import { mergeTreesByGit } from "./merge-by-git.js";
 import type { Step } from "./step.js";
+import type { Workplace } from "./workplace.js";
 
 export interface FileVersions {
   path: Path;
@@ -15,55 +15,28 @@ export interface FileVersions {
   blobs: readonly (ObjectId | undefined)[];
 }
 
-export interface GitsFileMerge {
-  /** Undefined if git deleted the file. */
-  id: ObjectId | undefined;
+export interface GitsFileMerge extends Pick<GitsMerge, "standIns"> {
+  id: ObjectId;
   conflicted: boolean;
-  /** What its conflict markers call the ancestor, ours and theirs. */
-  commits: readonly ObjectId[];
 }
 
-export interface MergePlace {
-  checkout: Checkout;
-  repository: LocalRepository;
+export interface MergePlace extends Workplace {
   step: Step;
-  renormalize: boolean;
+  options: GitMergeOptions & { renormalize: boolean };
 }
 
 type File = readonly [path: Path, id: ObjectId];
 
-/** Three commits that hold nothing but the files to be merged. */
-class MadeCommits {
-  readonly objects: GitObject[] = [];
-  readonly ids: ObjectId[];
-
-  constructor(
-    readonly like: ObjectId,
-    [ancestor, ours, theirs]: readonly (readonly File[])[],
-  ) {
-    const root = this.#commit(ancestor, "\n");
-    this.ids = [root, this.#commit(ours, `\nparent ${root}\n`), this.#commit(theirs, `\nparent ${root}\n`)];
-  }
-
-  #add(type: ObjectType, data: Buffer): ObjectId {
-    const id = hashObject(algorithmOf(this.like), type, data);
-    this.objects.push({ id, type, data });
-    return id;
-  }
-
-  #tree(files: readonly File[]): ObjectId {
-    const entries = [...groupBy(files, ([path]) => path.split("/", 1)[0])].map(([name, inside]) =>
-      inside[0][0] === name
-        ? { name, mode: MODE.file, id: inside[0][1] }
-        : { name, mode: MODE.directory, id: this.#tree(inside.map(([path, id]) => [path.slice(name.length + 1), id])) },
-    );
-    return this.#add("tree", encodeTree(sortEntries(entries)));
-  }
-
-  #commit(files: readonly File[], parent: string): ObjectId {
-    const who = "merge-preview <> 0 +0000";
-    return this.#add("commit", Buffer.from(`tree ${this.#tree(files)}${parent}author ${who}\ncommitter ${who}\n\n`));
-  }
+/** Adds to `objects` a tree that holds nothing but these files. */
+function makeTree(like: ObjectId, files: readonly File[], objects: GitObject[]): ObjectId {
+  const entries = [...groupBy(files, ([path]) => path.split("/", 1)[0])].map(([name, inside]) => {
+    if (inside[0][0] === name) return { name, mode: MODE.file, id: inside[0][1] };
+    const below = inside.map(([path, id]): File => [path.slice(name.length + 1), id]);
+    return { name, mode: MODE.directory, id: makeTree(like, below, objects) };
+  });
+  const tree = makeObject(like, "tree", encodeTree(sortEntries(entries)));
+  objects.push(tree);
+  return tree.id;
 }
 
 /** Splits the merges so that the paths of each part can stand in one tree. */
@@ -85,41 +58,30 @@ function inRounds(merges: readonly FileVersions[]): FileVersions[][] {
 }
 
 async function mergeRound(
-  { checkout, repository, step, renormalize }: MergePlace,
+  { checkout, repository, step, options }: MergePlace,
   files: readonly FileVersions[],
 ): Promise<GitsFileMerge[]> {
   const paths = pathsOf(files);
-  const empty = hashObject(algorithmOf(step.ours), "blob", Buffer.alloc(0));
+  const empty = makeObject(step.ours, "blob", Buffer.alloc(0)).id;
   // Where both sides added a file, the engine gives the empty blob as its ancestor.
   const sides = [0, 1, 2].map((side) =>
     files.flatMap(({ path, blobs: { [side]: id } }): File[] => (id && (side > 0 || id !== empty) ? [[path, id]] : [])),
   );
   // Git also renormalizes by attributes that only arrive with the merge.
-  const attributes = renormalize && !paths.includes(".gitattributes") ? [".gitattributes"] : [];
+  const attributes = options.renormalize && !paths.includes(".gitattributes") ? [".gitattributes"] : [];
   for (const { path, id } of await filesIn(checkout, step.theirs, attributes)) sides[2].push([path, id]);
 
-  const { ids: commits, objects } = new MadeCommits(step.ours, sides);
+  const objects: GitObject[] = [];
+  const trees = sides.map((side) => makeTree(step.ours, side, objects));
   await repository.write(objects);
   await repository.store.prefetch?.(
     "blob",
     sides.flat().map(([, id]) => id),
   );
-  const settings = ["-c", `merge.renormalize=${renormalize}`, "-c", "merge.renames=false"];
-  const { status, stdout, stderr } = await tryGit(
-    [...settings, "merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", commits[1], commits[2]],
-    { directory: checkout.root },
-  );
-  if (status === 129)
-    throw new Error("merge drivers, merge.conflictStyle and merge.renormalize need git 2.38 or later");
-  const [first, ...rest] = pathFromBytes(stdout).split("\0");
-  if (status === null || status > 1 || rest.length === 0) throw gitFailure("merge-tree", stderr, status);
-  // Whatever a driver printed comes before the tree's id.
-  process.stderr.write(first.slice(0, -empty.length) + stderr);
-  const merged = new Map(
-    (await filesIn(checkout, first.slice(-empty.length), paths)).map(({ path, id }) => [path, id]),
-  );
-  const conflicted = new Set(rest);
-  return paths.map((path) => ({ id: merged.get(path), conflicted: conflicted.has(path), commits }));
+  const { tree, stages, standIns } = await mergeTreesByGit(checkout, trees, options);
+  const merged = new Map((await filesIn(checkout, tree, paths)).map(({ path, id }) => [path, id]));
+  const conflicted = new Set(pathsOf(stages));
+  return paths.map((path) => ({ id: merged.get(path) as ObjectId, conflicted: conflicted.has(path), standIns }));
 }
 
 /** Git's own merge of each file, under the user's settings. The blobs must be in the repository. */

@@ -1,14 +1,21 @@
+import { isAtLeast } from "../../engine/git-rules.js";
 import type { DirectoryRenames } from "../../engine/report.js";
 import { type Checkout, CheckoutRefusal } from "./checkout.js";
+import type { StepOptions } from "./stop.js";
 
 /** Git's default, and its reading of a value that it does not know, is "conflict". */
 export async function directoryRenamesOf(checkout: Checkout): Promise<DirectoryRenames> {
-  const value = await checkout.setting("merge.directoryRenames", "bool-or-str");
-  return value === "true" || value === "false" ? value : "conflict";
+  const isOn = await checkout.isOn("merge.directoryRenames");
+  return isOn === undefined ? "conflict" : `${isOn}`;
 }
 
-export async function isOn(checkout: Checkout, key: string): Promise<boolean> {
-  return (await checkout.setting(key, "bool-or-str")) === "true";
+/** What a command was told, and what follows from the settings: from 2.47 on, git merges by `diff.algorithm`. */
+export async function stepOptionsOf(checkout: Checkout, told: StepOptions): Promise<StepOptions> {
+  const { settings, renormalize, gitOptions = [] } = told;
+  const algorithm = await checkout.setting("diff.algorithm");
+  // `git merge-tree` does not read that setting.
+  const implied = algorithm && isAtLeast(await checkout.gitVersion(), [2, 47]) ? [`diff-algorithm=${algorithm}`] : [];
+  return { settings, renormalize, gitOptions: [...implied, ...gitOptions] };
 }
 
 /** What the user's settings add to `git merge` on this branch. */
@@ -23,7 +30,7 @@ export async function mergeOptionsOf(checkout: Checkout): Promise<{ autoStash: b
   const flag = (name: string): boolean | undefined =>
     words.findLast((word) => word === `--${name}` || word === `--no-${name}`)?.startsWith(`--${name}`);
   return {
-    autoStash: flag("autostash") ?? (await isOn(checkout, "merge.autoStash")),
-    fastForward: flag("ff") ?? (await checkout.setting("merge.ff", "bool-or-str")) !== "false",
+    autoStash: flag("autostash") ?? (await checkout.isOn("merge.autoStash")) ?? false,
+    fastForward: flag("ff") ?? (await checkout.isOn("merge.ff")) !== false,
   };
 }

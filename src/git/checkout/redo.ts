@@ -4,34 +4,17 @@ import { MODE, sameVersion } from "../../engine/objects/tree.js";
 import type { Checkout } from "./checkout.js";
 import { Disk } from "./disk.js";
 import {
-  changesBetween,
+  byPath,
   type Entry,
   editTree,
   filesIn,
   markConflicts,
-  pathsOf,
+  type Result,
   readIndex,
   replaceEntries,
 } from "./entries.js";
 import { editedFrom } from "./guards.js";
-import type { Result, Writer } from "./writer.js";
-
-const byPath = <Item extends Entry>(entries: readonly Item[]): Map<Path, Item> =>
-  new Map(entries.map((entry) => [entry.path, entry]));
-
-/** The paths at which two results differ, in the file or in its conflict. */
-export async function pathsBetween(checkout: Checkout, first: Result, second: Result): Promise<Path[]> {
-  const keyOf = ({ path, stage, mode, id }: Entry): string => `${stage} ${mode} ${id} ${path}`;
-  const onlyIn = (result: Result, other: Result): Entry[] => {
-    const shared = new Set(other.stages.map(keyOf));
-    return result.stages.filter((entry) => !shared.has(keyOf(entry)));
-  };
-  return pathsOf([
-    ...(await changesBetween(checkout, first.tree, second.tree)),
-    ...onlyIn(first, second),
-    ...onlyIn(second, first),
-  ]);
-}
+import type { Writer } from "./writer.js";
 
 /** Those of `paths` that the user has changed or staged since `left` was written, unless `wanted` has them so. */
 export async function touchedSince(

@@ -1,7 +1,7 @@
 import type { ObjectId } from "../../engine/objects/store.js";
 import type { Checkout } from "./checkout.js";
-import { markConflicts } from "./entries.js";
-import { type Result, Writer } from "./writer.js";
+import { markConflicts, type Result } from "./entries.js";
+import { Writer } from "./writer.js";
 
 /** Puts the result in the index and the working tree, with `message` waiting for `git commit`. */
 export function stageRepair(checkout: Checkout, head: ObjectId, result: Result, message: string): Promise<void> {

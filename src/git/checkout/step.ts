@@ -2,34 +2,34 @@ import { shortId } from "../../engine/objects/commit.js";
 import type { ObjectId } from "../../engine/objects/store.js";
 import type { Checkout } from "./checkout.js";
 
-/** One three-way merge into a checkout: all of a merge, or one commit of a rebase, a cherry-pick or a revert. */
-export interface Step {
-  command: "merge" | "rebase" | "cherry-pick" | "revert";
+/** One three-way merge into a checkout: all of a merge, one commit of a series, a stash or a patch. */
+export interface Sides {
+  /** "patch" stands for any other command that leaves conflicts, such as `git checkout -m`. */
+  command: "merge" | "rebase" | "cherry-pick" | "revert" | "stash" | "am" | "patch";
   /** What is checked out. */
   ours: ObjectId;
   theirs: ObjectId;
   /** Absent in a merge, where history gives them. */
   ancestors?: ObjectId[];
-  /** What git's conflict markers call theirs and the ancestor. Ours is always HEAD. */
-  labels: { theirs: string; ancestor?: string };
+}
+
+export interface Step extends Sides {
+  /** What git's conflict markers call the sides. Ours is HEAD by default. */
+  labels: { ours?: string; theirs: string; ancestor?: string };
   /** What messages call the sides. */
   names: { ours: string; theirs: string };
 }
 
+type PickCommand = "rebase" | "cherry-pick" | "revert";
+
 const branchName = (ref: string | null): string | undefined => /^refs\/heads\/(.+)/.exec(ref ?? "")?.[1];
 
 /** A branch at this commit, or else its id. */
-async function nameOfCommit(checkout: Checkout, commit: ObjectId): Promise<string> {
+export async function nameOfCommit(checkout: Checkout, commit: ObjectId): Promise<string> {
   const refs = ["refs/heads", "refs/remotes", "refs/tags"];
   const format = "--format=%(if)%(symref)%(then)%(else)%(refname:short)%(end)";
   const names = await checkout.git(["for-each-ref", format, "--points-at", commit, ...refs]);
   return names.split("\n").find(Boolean) ?? shortId(commit);
-}
-
-/** The line of a rebase's list that is being carried out, if it applies this commit. */
-export function rebaseLineFor(checkout: Checkout, commit: ObjectId): string | undefined {
-  const line = checkout.readState("rebase-merge/done")?.trimEnd().split("\n").at(-1);
-  return line?.includes(commit) ? line : undefined;
 }
 
 export async function mergeStep(checkout: Checkout, ours: ObjectId, theirs: ObjectId, typed: string): Promise<Step> {
@@ -42,7 +42,7 @@ export async function mergeStep(checkout: Checkout, ours: ObjectId, theirs: Obje
 /** The step that applies `commit` to `ours`, or for a revert takes it out. `parent` is absent for a root commit. */
 export async function pickStep(
   checkout: Checkout,
-  command: Exclude<Step["command"], "merge">,
+  command: PickCommand,
   ours: ObjectId,
   commit: ObjectId,
   parent: ObjectId | undefined,
@@ -68,6 +68,17 @@ export async function pickStep(
         labels: { theirs: own, ancestor: parents },
         names,
       };
+}
+
+/** A merge commit gives a step for each parent: git does not say which one it picked against. */
+export async function pickSteps(
+  checkout: Checkout,
+  command: PickCommand,
+  ours: ObjectId,
+  commit: ObjectId,
+): Promise<Step[]> {
+  const parents = (await checkout.git(["rev-parse", `${commit}^@`])).split("\n");
+  return Promise.all(parents.map((parent) => pickStep(checkout, command, ours, commit, parent || undefined)));
 }
 
 export async function ancestorLabel(checkout: Checkout, { labels, ours, theirs }: Step): Promise<string> {

@@ -4,18 +4,9 @@ import { type Path, parentOf, parentsOf } from "../../engine/objects/path.js";
 import type { ObjectId } from "../../engine/objects/store.js";
 import { type Checkout, CheckoutRefusal, nulTerminated } from "./checkout.js";
 import { Disk, moveFile } from "./disk.js";
-import { type Change, changesBetween, type Entry, pathsOf, readIndex, stagedAgainst } from "./entries.js";
+import { differencesBetween, type FileDifference, pathsOf, type Result, readIndex, stagedAgainst } from "./entries.js";
 import { refuseEditsTo, refuseFilesInTheWay } from "./guards.js";
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const;
-
-/** What is to go into a checkout. Its objects must be in the repository. */
-export interface Result {
-  /** For the working tree, with conflict markers. */
-  tree: ObjectId;
-  clean: boolean;
-  stages: readonly Entry[];
-}
+import { HeldSignals } from "./held-signals.js";
 
 /** A change failed, and so did taking it back. */
 export class UndoFailure extends Error {
@@ -29,7 +20,7 @@ const messageOf = (error: unknown): string => (error instanceof Error ? error.me
  * back needs no filter, no object and no free space, and it never touches a file that the result leaves alone.
  */
 export class Writer {
-  #signal: string | undefined;
+  readonly #signals = new HeldSignals();
   /** What takes each step back, in the order of the steps. */
   readonly #undoSteps: (() => unknown)[] = [];
 
@@ -44,10 +35,6 @@ export class Writer {
     const lock = `${checkout.indexFile}.lock`;
     if (existsSync(lock)) throw new CheckoutRefusal(`${lock} exists; if no other git is running, remove it`);
     const writer = new Writer(checkout, checkout.makeScratch());
-    const note = (signal: string): void => {
-      writer.#signal = signal;
-    };
-    for (const signal of SIGNALS) process.on(signal, note);
     let kept = false;
     try {
       writer.#saveIndex();
@@ -55,13 +42,13 @@ export class Writer {
     } catch (error) {
       const failures = await writer.#undo();
       kept = failures.length > 0;
-      if (!kept) throw writer.#signal ? new Error(`interrupted by ${writer.#signal}`) : error;
+      if (!kept) throw writer.#signals.interruption ?? error;
       throw new UndoFailure(
         `${messageOf(error)}\nThe checkout could not be put back (${failures[0]}). Its old files are in ${writer.scratch}.`,
       );
     } finally {
       if (!kept) rmSync(writer.scratch, { recursive: true, force: true });
-      for (const signal of SIGNALS) process.off(signal, note);
+      writer.#signals.release();
     }
   }
 
@@ -81,26 +68,26 @@ export class Writer {
     writeFileSync(file, text);
   }
 
-  /** Takes the index and the files from one tree to the result's. Its conflicts are left for the caller to mark. */
-  async write(from: ObjectId, { tree, stages }: Pick<Result, "tree" | "stages">): Promise<void> {
+  /**
+   * Takes the index and the files from one tree to the result's. Its conflicts are left for the caller to mark.
+   * The index must stand for `from`, unless `staged` says that changes ride along.
+   */
+  async write(from: ObjectId, { tree, stages }: Pick<Result, "tree" | "stages">, staged = false): Promise<void> {
     const { checkout } = this;
     // Git leaves a file alone if its new version is staged already.
-    const unstaged = new Set(await stagedAgainst(checkout, tree));
-    const changes = (await changesBetween(checkout, from, tree)).filter(({ path }) => unstaged.has(path));
-    await refuseEditsTo(checkout, pathsOf([...changes, ...stages]));
-    this.#stopIfSignalled();
+    const unstaged = staged ? new Set(await stagedAgainst(checkout, tree)) : undefined;
+    const changes = (await differencesBetween(checkout, from, tree)).filter(({ path }) => unstaged?.has(path) ?? true);
+    const leaving = changes.filter(({ oldMode }) => oldMode !== 0);
+    await refuseEditsTo(checkout, leaving, pathsOf(stages));
+    this.#signals.throwIfAny();
 
-    this.#moveAside(changes.filter(({ oldMode }) => oldMode !== 0));
+    this.#moveAside(leaving);
     const arriving = changes.filter(({ newMode }) => newMode !== 0);
     refuseFilesInTheWay(checkout, arriving);
     this.#expect(pathsOf(arriving));
     await checkout.git(["read-tree", "-m", "-u", "--no-recurse-submodules", from, tree]);
     await this.#bringIntoSparseCheckout(pathsOf(stages));
-    this.#stopIfSignalled();
-  }
-
-  #stopIfSignalled(): void {
-    if (this.#signal) throw new Error(this.#signal);
+    this.#signals.throwIfAny();
   }
 
   /** Git replaces the index and never edits it, so a second link keeps the old one, with the time that git goes by. */
@@ -125,7 +112,7 @@ export class Writer {
     });
   }
 
-  #moveAside(leaving: readonly Change[]): void {
+  #moveAside(leaving: readonly FileDifference[]): void {
     const disk = new Disk(this.checkout.root);
     for (const [index, { path }] of leaving.entries()) {
       if (disk.kindOf(path) === "directory") this.onUndo(() => disk.makeDirectory(path));

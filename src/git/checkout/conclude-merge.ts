@@ -5,10 +5,10 @@ import { shortId } from "../../engine/objects/commit.js";
 import type { ObjectId } from "../../engine/objects/store.js";
 import { withHintTrailers } from "../fix-message.js";
 import { type Checkout, CheckoutRefusal } from "./checkout.js";
-import { indexInfo, stagedAgainst } from "./entries.js";
+import { indexInfo, type Result, stagedAgainst } from "./entries.js";
 import { refuseStagedChanges } from "./guards.js";
 import { mergeOptionsOf } from "./merge-settings.js";
-import { type Result, Writer } from "./writer.js";
+import { Writer } from "./writer.js";
 
 export interface MergeRequest {
   /** As typed, which is how git names it in the message and the reflog. */
@@ -131,7 +131,7 @@ async function runGitMerge(
 export function mergeWithResult(checkout: Checkout, request: MergeRequest, result: Result): Promise<boolean> {
   return Writer.run(checkout, async (writer) => {
     const { from, staged } = await startingPoint(writer, request);
-    await writer.write(from, result);
+    await writer.write(from, result, staged);
     await request.onWritten?.(writer);
     const flags = [`--strategy=${STRATEGY}`, "--no-autostash", ...(staged ? ["--ff-only"] : [])];
     // The temporary directory often forbids running programs, so it is the second choice.

@@ -1,0 +1,43 @@
+import type { ObjectId } from "../engine/objects/store.js";
+import { CheckoutRefusal } from "../git/checkout/checkout.js";
+import { storeCommit } from "../git/checkout/made-objects.js";
+import { mergeStep, pickStep, type Sides, type Step } from "../git/checkout/step.js";
+import type { ListedStep } from "../git/checkout/to-do-list.js";
+import type { Workplace } from "../git/checkout/workplace.js";
+import type { StrategyArguments } from "./strategy-arguments.js";
+
+/** Only `git merge` calls the checked-out side by name. */
+export const isMerge = ({ head }: StrategyArguments): boolean => head === "HEAD";
+
+export async function sidesOf(
+  { checkout, repository }: Workplace,
+  call: StrategyArguments,
+  listed: ListedStep | undefined,
+): Promise<Sides> {
+  if (call.others.length > 1) throw new CheckoutRefusal("the strategy follow merges one branch at a time");
+  const commitOrNone = (name: string | undefined): Promise<ObjectId | undefined> =>
+    repository.resolveCommit(name ?? "").catch(() => undefined);
+  const [theirs, head, parent] = await Promise.all([
+    repository.resolveCommit(call.others[0]),
+    commitOrNone(call.head),
+    commitOrNone(call.ancestors[0]),
+  ]);
+  // `cherry-pick --no-commit` gives the index's tree for ours.
+  const treeOfIndex = (): Promise<ObjectId> => checkout.git(["rev-parse", "--verify", `${call.head}^{tree}`]);
+  const ours = head ?? (await storeCommit(repository, await treeOfIndex(), await checkout.idOf("HEAD")));
+  if (isMerge(call)) return { command: "merge", ours, theirs };
+  return { command: listed?.command ?? "cherry-pick", ours, theirs, ancestors: parent ? [parent] : [] };
+}
+
+/** Names and labels cost several runs of git, and only a step that has something to show needs them. */
+export async function describeStep(
+  { checkout }: Workplace,
+  { command, ours, theirs, ancestors }: Sides,
+  listed: ListedStep | undefined,
+): Promise<Step> {
+  if (ancestors) return pickStep(checkout, command === "rebase" ? command : "cherry-pick", ours, theirs, ancestors[0]);
+  // A rebase gives `git merge` a bare id, but gives its own strategy the label from the list.
+  const label = listed?.mergedLabel && `refs/rewritten/${listed.mergedLabel}`;
+  const isLabel = label && (await checkout.idOf(label)) === theirs;
+  return mergeStep(checkout, ours, theirs, isLabel ? label : (process.env[`GITHEAD_${theirs}`] ?? theirs));
+}
