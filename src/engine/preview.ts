@@ -2,7 +2,7 @@ import type { Audit } from "./audit/audit.js";
 import { auditMerge } from "./audit/audit-merge.js";
 import { isDefined } from "./collections.js";
 import { PreviewError } from "./errors.js";
-import { composeReport, type Landing } from "./findings/compose.js";
+import { composeReport, type Prediction } from "./findings/compose.js";
 import { hintMerge } from "./findings/hinted-merge.js";
 import { workspaceFor } from "./merge/merge-commits.js";
 import { shortId } from "./objects/commit.js";
@@ -17,14 +17,14 @@ import { type OwnMerge, replayOwnMerges } from "./replay/own-merges.js";
 import { findTrace } from "./replay/still-wrong.js";
 import type { Report } from "./report.js";
 
-const landByMerge = (audit: Audit, earlier: readonly OwnMerge[]): Landing => ({
+const landByMerge = (audit: Audit, earlier: readonly OwnMerge[]): Prediction => ({
   method: "merge",
   ancestors: audit.merge.fork.bases,
   stoppedAt: null,
   withHints: (hints) => hintMerge(audit, earlier, hints),
 });
 
-async function land(workspace: Workspace, options: PreviewOptions): Promise<Landing> {
+async function land(workspace: Workspace, options: PreviewOptions): Promise<Prediction> {
   const { method = "merge" } = options;
   if (method === "rebase" || method === "cherry-pick") return landByReplay(workspace, options, method);
   if (method !== "merge") throw new TypeError(`the method must be merge, rebase or cherry-pick, not ${method}`);

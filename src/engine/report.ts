@@ -4,6 +4,8 @@ import type { ObjectId } from "./objects/store.js";
 export type Side = "base" | "head";
 export type DirectoryRenames = "false" | "conflict" | "true";
 export type Method = "merge" | "rebase" | "cherry-pick";
+/** "firm": it may be committed with nobody looking. "thin": a person decides. */
+export type Certainty = "firm" | "thin";
 export type Level = "failure" | "warning" | "notice";
 
 export type FindingKind =
@@ -81,6 +83,8 @@ export interface Finding {
   suggested: Path | null;
   /** What `accept` applies; null when undecided. */
   hint: string | null;
+  /** Of the suggestion; null where nothing is suggested. */
+  certainty: Certainty | null;
   /** The best few, the suggestion first; git's own pick is among them. */
   candidates: Candidate[];
   /** The annotation's place. The file is in head unless `inHead` is false. */

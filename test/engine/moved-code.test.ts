@@ -95,7 +95,7 @@ describe("the finding", () => {
     const { findings, fix } = await plain();
     expect([findings[0].hint, findings[0].evidence.at(-1), fix]).toEqual([
       "follow a.js",
-      "the same lines left b.js too",
+      "but the same lines left b.js too",
       null,
     ]);
   });
@@ -307,7 +307,6 @@ describe("what stays in conflict", () => {
 
   test.each([
     ["kept in the notes", { "a.js": file(alpha, gamma, delta), "notes.md": `Removed:\n\n${beta}` }],
-    ["dropped, and kept only in a test", { "a.js": file(alpha, gamma, delta), "test/old.js": beta }],
     ["commented out", { "a.js": file(alpha, gamma, delta, beta.replace(/^(?=.)/gm, "// ")) }],
     [
       "rewritten, with the old one kept as a test's reference",
@@ -323,15 +322,27 @@ describe("what stays in conflict", () => {
     ).toBe(false);
   });
 
-  test("an edit to a release note that has been published", async () => {
+  test.each(["test/old.js", "legacy/b.js", "a_old.js"])(
+    "an edit to code that is now only in %s, unless it is accepted",
+    async (path) => {
+      const { preview } = await previewsOfSketch({
+        ancestor: { "a.js": whole },
+        base: [{ "a.js": file(alpha, gamma, delta), [path]: beta }],
+        head: [{ "a.js": file(alpha, fn("beta", "  betaLog();\n"), gamma, delta) }],
+      });
+      expect(await preview()).toMatchObject({ findings: [{ suggested: path, certainty: "thin" }], fix: null });
+    },
+  );
+
+  test("an edit to a release note that has been published, unless it is accepted", async () => {
     const note =
       "Fix the crash when a spool directory is renamed\nwhile the nightly exporter holds its lock file open.\n";
-    const { report } = await accepted(
-      { "news/12.fix.md": note, "CHANGELOG.md": "# 1.0\n" },
-      { "news/12.fix.md": null, "CHANGELOG.md": `# 1.1\n\n${note}\n# 1.0\n` },
-      { "news/12.fix.md": note.replace("crash", "hang") },
-    );
-    expect([report.corrected, report.fix]).toEqual([null, null]);
+    const { preview } = await previewsOfSketch({
+      ancestor: { "news/12.fix.md": note, "CHANGELOG.md": "# 1.0\n" },
+      base: [{ "news/12.fix.md": null, "CHANGELOG.md": `# 1.1\n\n${note}\n# 1.0\n` }],
+      head: [{ "news/12.fix.md": note.replace("crash", "hang") }],
+    });
+    expect(await preview()).toMatchObject({ findings: [{ suggested: "CHANGELOG.md", certainty: "thin" }], fix: null });
   });
 
   test("lines that both sides put at the end of a block", async () => {

@@ -351,10 +351,14 @@ describe("a copy whose original is deleted later", () => {
       "the copy was only a starting point",
       [{ a: old }, { a: `${text("grid", 2)}${text("other", 30)}` }, { "Grid.kt": null }],
     ],
-    ["the copy is a fixture", [{ "fixtures/a": old }, { "fixtures/a": grown }, { "Grid.kt": null }]],
   ])("is no rename where %s", async (_, base) => {
     const { preview } = await previewsOfSketch({ ancestor: { "Grid.kt": old }, base, head: [edit] });
     expect((await preview()).findings.filter(({ kind }) => kind === "missed-rename")).toEqual([]);
+  });
+  test("is only a thin suggestion where the copy is a fixture", async () => {
+    const base = [{ "fixtures/a": old }, { "fixtures/a": grown }, { "Grid.kt": null }];
+    const { preview } = await previewsOfSketch({ ancestor: { "Grid.kt": old }, base, head: [edit] });
+    expect(await preview()).toMatchObject({ findings: [{ suggested: "fixtures/a", certainty: "thin" }], fix: null });
   });
 });
 

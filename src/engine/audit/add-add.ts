@@ -1,8 +1,9 @@
 import type { Subject } from "../corrections/decisions.js";
+import { seen } from "../lineage/evidence.js";
 import { ANCESTOR, OURS, opposite, THEIRS } from "../merge/sides.js";
 import { nameOf, type Path } from "../objects/path.js";
 import { isRegular, type Version } from "../objects/tree.js";
-import { pathWords, stemOf } from "../words/path-words.js";
+import { isTest, specificity } from "../syntax/path-names.js";
 import { plainLikeness, UNRELATED, type Words, wordsOf } from "../words/words.js";
 import type { Audit } from "./audit.js";
 import { type Draft, moveChoice } from "./draft.js";
@@ -11,28 +12,13 @@ const RELATED = 0.5;
 /** Two authors who chose one specific name need share only this much. */
 const RELATED_IF_NAMED = 0.15;
 
-const STOCK_WORDS = new Set(
-  (
-    "app base common config conf constants core data default example helper helpers index info init lib main misc mod " +
-    "new note notes readme sample script settings setup spec temp test tests tmp todo types util utils"
-  ).split(" "),
-);
-
-/** A test is named after what it tests. */
-const isTest = (path: Path): boolean => [...pathWords(nameOf(path))].some((word) => /^(?:tests?|spec)$/.test(word));
-
-/** How many words of a file's name say what it is about. An issue's number counts double; a serial number not at all. */
-function specificity(path: Path): number {
-  const words = [...pathWords(stemOf(nameOf(path)))].filter((word) => !STOCK_WORDS.has(word));
-  return words.reduce((sum, word) => sum + (/^[1-9]\d/.test(word) ? 2 : /^\d/.test(word) ? 0 : 1), 0);
-}
-
 function judgeClash(path: Path, [ours, theirs]: readonly Words[]): { related: boolean; verdict: string } {
   if (ours.words.length + theirs.words.length === 0)
     return { related: false, verdict: "There are no words to compare them by." };
   const likeness = plainLikeness(ours, theirs);
   const share = `They share ${Math.floor(100 * likeness)}% of their words`;
-  const named = specificity(path) * (isTest(path) ? 2 : 1);
+  // A test is named after what it tests.
+  const named = specificity(nameOf(path)) * (isTest(nameOf(path)) ? 2 : 1);
   const oneFile = "so they seem to be versions of one file, to be combined by hand.";
   if (likeness >= RELATED) return { related: true, verdict: `${share}, ${oneFile}` };
   if (named >= 2 && likeness >= RELATED_IF_NAMED)
@@ -77,14 +63,16 @@ export async function findAddAdds({ merge }: Audit, explained: ReadonlySet<Path>
         subjects: [{ role: "addition", parent: head, path, picked: path } satisfies Subject],
         suggestion: undefined,
         alternatives: [
-          moveChoice(path, besides(path), [`this keeps both, with ${names[head]}'s under a name of your choice`]),
+          moveChoice(path, besides(path), [
+            seen("remark", `this keeps both, with ${names[head]}'s under a name of your choice`),
+          ]),
           {
             path: `${path}~head`,
-            evidence: [`this keeps both, with ${names[opposite(head)]}'s as ${path}~base`],
+            evidence: [seen("remark", `this keeps both, with ${names[opposite(head)]}'s as ${path}~base`)],
             hint: { kind: "split", path },
           },
         ],
-        weight: related ? "noted" : "thin",
+        standing: related ? "noted" : undefined,
         message: `Both sides added ${path}, with different content. ${verdict}`,
         related,
       });

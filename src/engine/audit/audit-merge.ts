@@ -1,8 +1,8 @@
 import { ensure, groupBy } from "../collections.js";
 import type { Subject } from "../corrections/decisions.js";
+import { strongest } from "../lineage/certainty.js";
 import { type CommitMerge, type MergeRequest, mergeCommits } from "../merge/merge-commits.js";
 import { opposite, PARENTS, type Parent } from "../merge/sides.js";
-import type { Path } from "../objects/path.js";
 import type { Workspace } from "../objects/workspace.js";
 import { findAddAdds } from "./add-add.js";
 import { Audit } from "./audit.js";
@@ -23,7 +23,7 @@ async function auditMover(audit: Audit, parent: Parent, reused: readonly Draft[]
   const moved = reused.filter(({ mover, suggestion }) => mover === parent && suggestion).map(({ source }) => source);
   const arrivals = await findArrivals(audit, parent, moved);
   if (arrivals.length === 0 && audit.merge.pairings[parent].candidates.relevant.size === 0) return [];
-  const mover = await audit.mover(parent);
+  const mover = await audit.lineages.of(parent);
 
   const copied = await findSplits(mover);
   const splits = new Map<Split, Subject[]>(copied.map((split) => [split, []]));
@@ -42,7 +42,7 @@ async function auditMover(audit: Audit, parent: Parent, reused: readonly Draft[]
     drafts.push([splitDraft(mover, split, edited, additions)]);
   }
   const files = mover.contested.filter(({ path }) => !copied.some((split) => isInSplit(path, split)));
-  const rest = await withoutSplitFiles(mover, files);
+  const rest = await withoutSplitFiles(audit, mover, files);
   return [...drafts.flat(), ...(await auditFileRenames(mover, rest))];
 }
 
@@ -55,29 +55,21 @@ function withoutOneSidedDeletions({ merge: { walk, pairings } }: Audit, drafts: 
   return drafts.map((draft) => (isDeletion(draft) && isOneSided(draft) ? withdrawn(draft) : draft));
 }
 
-/** Each list's drafts, but for those on a file that an earlier list has. */
-function preferring(lists: readonly Draft[][]): Draft[] {
-  const known = new Set<Path>();
-  return lists.flatMap((drafts) => {
-    const fresh = drafts.filter(({ source }) => !known.has(source));
-    for (const { source } of fresh) known.add(source);
-    return fresh;
-  });
-}
-
 async function findDrafts(audit: Audit): Promise<Draft[]> {
   const reused = await findReusedPaths(audit);
   const perMover: Draft[][] = [];
   for (const parent of PARENTS) perMover.push(await auditMover(audit, parent, reused));
   const guesses = withoutOneSidedDeletions(audit, [...perMover.flat(), ...reused]);
-  // A file gets one finding, from the most specific evidence.
-  const all = preferring([
-    await findReturningFiles(audit),
-    await findSecondSpellings(audit),
-    await withMovedCode(audit, guesses),
-    await findEmptyRenames(audit),
-    await findFreshCopies(audit),
-  ]);
+  const accounts = [
+    ...(await findReturningFiles(audit)),
+    ...(await findSecondSpellings(audit)),
+    ...(await withMovedCode(audit, guesses)),
+    ...(await findEmptyRenames(audit)),
+    ...(await findFreshCopies(audit)),
+  ];
+  const all = [...groupBy(accounts, ({ mover, source }) => `${mover}${source}`).values()].map((rivals) =>
+    strongest(rivals, ({ suggestion }) => suggestion?.evidence ?? []),
+  );
 
   // A move that both sides made, and git missed on both, is one cause.
   const keyOf = ({ kind, source, suggestion, mover }: Draft): string =>
@@ -104,7 +96,7 @@ export interface AuditRequest extends MergeRequest {
 /** Checks each of a merge's guesses that can change the result against better evidence. */
 export async function auditGuesses(merge: CommitMerge, ignore: readonly string[] = []): Promise<Audit> {
   const audit = new Audit(merge);
-  const drafts = await tryOut(merge, await withoutIgnored(await findDrafts(audit), ignore));
+  const drafts = await tryOut(audit, await withoutIgnored(await findDrafts(audit), ignore));
   audit.drafts = await withMovingCommits(audit, drafts);
   return audit;
 }

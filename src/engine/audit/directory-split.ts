@@ -1,13 +1,15 @@
 import { ensure, increment, isDefined, ranked } from "../collections.js";
 import type { Subject } from "../corrections/decisions.js";
+import type { Evidence } from "../lineage/evidence.js";
+import { seen } from "../lineage/evidence.js";
 import { describeFate } from "../lineage/history/branch-history.js";
+import type { Lineage } from "../lineage/lineage.js";
 import type { FileEntry, PathNode } from "../merge/path-node.js";
 import { RENAME_SCORE } from "../merge/span-index.js";
 import { scorerOf } from "../merge/spans.js";
 import { directoryAbove, isInside, nameOf, type Path, reroot, showDirectory } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { isRegular } from "../objects/tree.js";
-import type { Mover } from "./audit.js";
 import { type Choice, type Draft, MAX_CHOICES } from "./draft.js";
 
 const MAX_SUCCESSORS = 8;
@@ -23,7 +25,7 @@ export interface Split {
   moved?: { to: Path; evidence: string; commit: ObjectId };
 }
 
-const directoryChoice = (from: Path, to: Path, evidence: string[], kind: "move" | "copy" = "move"): Choice => ({
+const directoryChoice = (from: Path, to: Path, evidence: Evidence[], kind: "move" | "copy" = "move"): Choice => ({
   path: showDirectory(to),
   evidence,
   hint: { kind, from, to, directory: true },
@@ -31,7 +33,7 @@ const directoryChoice = (from: Path, to: Path, evidence: string[], kind: "move" 
 
 /** How many of a directory's files, from a sample, have a version of themselves under each successor. */
 async function countVersions(
-  mover: Mover,
+  mover: Lineage,
   directory: Path,
   sample: readonly FileEntry[],
   successors: readonly Path[],
@@ -59,12 +61,12 @@ async function countVersions(
   return counts;
 }
 
-function hasSpareNamesakes({ changes: { added, deleted } }: Mover, { name }: FileEntry): boolean {
+function hasSpareNamesakes({ changes: { added, deleted } }: Lineage, { name }: FileEntry): boolean {
   return added.named(name).length > Math.max(1, deleted.named(name).length);
 }
 
 /** Whether a vanished directory lives on, whole, in two places. `witness` is one of its files. */
-export async function findCopies(mover: Mover, directory: PathNode, witness: FileEntry): Promise<Split | undefined> {
+export async function findCopies(mover: Lineage, directory: PathNode, witness: FileEntry): Promise<Split | undefined> {
   const { changes, neighbours, history } = mover;
   if (!hasSpareNamesakes(mover, witness)) return undefined;
   const namesakes = changes.added.named(witness.name);
@@ -97,7 +99,7 @@ export async function findCopies(mover: Mover, directory: PathNode, witness: Fil
 }
 
 /** The splits that contested files lie in, each at the highest directory that it holds for. */
-export async function findSplits(mover: Mover): Promise<Split[]> {
+export async function findSplits(mover: Lineage): Promise<Split[]> {
   const splits = new Map<PathNode, Promise<Split | undefined>>();
   for (const source of mover.contested) {
     if (!hasSpareNamesakes(mover, source)) continue;
@@ -112,20 +114,20 @@ export async function findSplits(mover: Mover): Promise<Split[]> {
 
 /** One finding for everything that the other side did in a split directory. `additions` are its new files there. */
 export function splitDraft(
-  mover: Mover,
+  mover: Lineage,
   { directory, successors, moved }: Split,
   edited: readonly FileEntry[],
   additions: readonly Subject[],
 ): Draft {
-  const landings = new Map<Path, number>();
+  const picks = new Map<Path, number>();
   const subjects = edited.map((source): Subject => {
     const picked = mover.pickOf(source)?.path ?? null;
     const home = successors.find(({ path }) => picked === reroot(source.path, directory.path, path));
-    if (home) increment(landings, home.path);
+    if (home) increment(picks, home.path);
     return { role: "source", parent: mover.parent, path: source.path, picked };
   });
-  const spread = ranked(landings);
-  const misses = moved ? edited.length - (landings.get(moved.to) ?? 0) : spread.length - 1;
+  const spread = ranked(picks);
+  const misses = moved ? edited.length - (picks.get(moved.to) ?? 0) : spread.length - 1;
   const places = successors.map(({ path }) => showDirectory(path));
   const effects = [
     spread.length > 0 &&
@@ -134,10 +136,17 @@ export function splitDraft(
       `${additions.length === 1 ? `The new file ${additions[0].path} has` : `${additions.length} new files there have`} no clear home.`,
   ];
   const others = successors.filter(({ path }) => path !== moved?.to).slice(0, MAX_CHOICES);
-  const alternatives = others.map(({ path, evidence }) => directoryChoice(directory.path, path, [evidence]));
+  const alternatives = others.map(({ path, evidence }) =>
+    directoryChoice(directory.path, path, [seen("remark", evidence)]),
+  );
   for (const { path } of others)
     alternatives.push(
-      directoryChoice(directory.path, path, ["this sends the changes there as well as to any other place"], "copy"),
+      directoryChoice(
+        directory.path,
+        path,
+        [seen("remark", "this sends the changes there as well as to any other place")],
+        "copy",
+      ),
     );
   if (edited.length === 0) {
     alternatives.push({
@@ -152,10 +161,10 @@ export function splitDraft(
     source: showDirectory(directory.path),
     picked: spread.length > 0 ? showDirectory(spread[0][0]) : null,
     subjects: [...subjects, ...additions],
-    suggestion: moved && directoryChoice(directory.path, moved.to, [moved.evidence]),
+    suggestion: moved && directoryChoice(directory.path, moved.to, [seen("commit", moved.evidence)]),
     alternatives,
     movedIn: moved?.commit,
-    weight: moved && misses === 0 && additions.length === 0 ? "agreed" : misses > 0 || moved ? "firm" : "thin",
+    standing: moved ? (misses + additions.length === 0 ? "agreed" : undefined) : misses > 0 ? "scattered" : undefined,
     message: [
       `In ${mover.name}, ${showDirectory(directory.path)} has given way to ${places.join(" and ")}.`,
       ...effects,

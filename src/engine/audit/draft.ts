@@ -1,17 +1,19 @@
 import { isDefined } from "../collections.js";
 import type { Subject } from "../corrections/decisions.js";
 import type { Hint } from "../hints/hint.js";
+import { certaintyOf } from "../lineage/certainty.js";
+import type { Evidence } from "../lineage/evidence.js";
 import type { TreeMerge } from "../merge/merge-trees.js";
 import { opposite, type Parent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
-import type { CodeMove, FindingKind } from "../report.js";
+import type { Certainty, CodeMove, FindingKind } from "../report.js";
 
 export const MAX_CHOICES = 4;
 
 export interface Choice {
   path: Path | null;
-  evidence: string[];
+  evidence: Evidence[];
   hint: Hint;
 }
 
@@ -26,10 +28,10 @@ export interface Draft {
   /** The other choices, git's own among them. */
   alternatives: Choice[];
   /**
-   * "firm": the evidence says that git is wrong. "thin": a person must decide. "agreed": git is right.
-   * "noted": for information, even where git conflicts.
+   * Where that does not follow from the suggestion's evidence. "agreed": git is right. "noted": for information, even
+   * where git conflicts. "scattered": git parts what belongs together, so it is wrong whichever choice is right.
    */
-  weight: "firm" | "thin" | "agreed" | "noted";
+  standing?: "agreed" | "noted" | "scattered";
   message: string;
   subjects: Subject[];
   /** Drafts with one key are dropped together, if their suggestions turn out to change nothing. */
@@ -44,19 +46,25 @@ export interface Draft {
   mergesCleanly?: boolean;
 }
 
-export function moveChoice(from: Path, to: Path, evidence: string[]): Choice {
+export const certaintyOfDraft = ({ suggestion }: Draft): Certainty | null =>
+  suggestion ? certaintyOf(suggestion.evidence) : null;
+
+/** Whether the evidence says firmly that git should have done otherwise. */
+export const overrulesGit = (draft: Draft): boolean => !draft.standing && certaintyOfDraft(draft) === "firm";
+
+export function moveChoice(from: Path, to: Path, evidence: Evidence[]): Choice {
   return { path: to, evidence, hint: { kind: "move", from, to, directory: false } };
 }
 
-export function copyChoice(from: Path, to: Path, evidence: string[]): Choice {
+export function copyChoice(from: Path, to: Path, evidence: Evidence[]): Choice {
   return { path: to, evidence, hint: { kind: "copy", from, to, directory: false } };
 }
 
-export function deletedChoice(path: Path, evidence: string[]): Choice {
+export function deletedChoice(path: Path, evidence: Evidence[]): Choice {
   return { path: null, evidence, hint: { kind: "deleted", path, directory: false } };
 }
 
-export function keepChoice(path: Path, evidence: string[]): Choice {
+export function keepChoice(path: Path, evidence: Evidence[]): Choice {
   return { path, evidence, hint: { kind: "keep", path, directory: false } };
 }
 

@@ -1,111 +1,122 @@
-import { doubtForms } from "../lineage/files/forms.js";
-import { findSuccessors } from "../lineage/files/successors.js";
-import { NEAR_TIE } from "../lineage/look-alikes/group.js";
-import { findJoined } from "../lineage/look-alikes/joins.js";
-import type { Match } from "../lineage/look-alikes/matching.js";
-import { type Solution, solveLookAlikes } from "../lineage/look-alikes/solve.js";
+import { isFirm } from "../lineage/certainty.js";
+import { seen, sharedWords } from "../lineage/evidence.js";
+import { traceFileMoves } from "../lineage/files/file-moves.js";
+import type { FileMove, Tie } from "../lineage/files/move.js";
+import type { Lineage } from "../lineage/lineage.js";
 import type { FileEntry } from "../merge/path-node.js";
-import { frozenPlace } from "../words/frozen-copy.js";
-import { overlap, readWords, type Words } from "../words/words.js";
-import { matchedDraft, tiedDraft, wasArbitrary } from "./ambiguous-rename.js";
-import type { Mover } from "./audit.js";
-import { doubtfulDraft, doubtPair, type WrongPick } from "./doubtful-rename.js";
-import type { Draft } from "./draft.js";
-import { missedDraft } from "./missed-rename.js";
+import { conflictsAt } from "../merge/resolve.js";
+import { FULL_SCORE } from "../merge/spans.js";
+import { aboutSource, type Choice, type Draft, deletedChoice, MAX_CHOICES, moveChoice } from "./draft.js";
 
-/** A finding, or a doubt about git's pick that may yet find the file a successor, or nothing to report. */
-type Verdict = Draft | WrongPick | undefined;
-
-async function judgeMatch(mover: Mover, solution: Solution, match: Match): Promise<Verdict> {
-  const { matching } = solution;
-  const { source, destination, basis, evidence, firm, movedIn } = match;
+/** The sentence on what git does with the other side's change. */
+function whatGitDoes(mover: Lineage, source: FileEntry): string {
   const pick = mover.pickOf(source);
-  if (!pick) return matchedDraft(mover, match);
-  await matching.load(destination.id === source.id ? [] : [source, destination]);
-  const score = matching.score(source, destination);
-  // Being the last one left, or having the name, does not make a file the successor.
-  const supported = basis === "neighbours" || (basis === "history" && destination !== pick);
-  const doubt = supported ? undefined : await doubtPair(mover, source, destination, score);
-  if (doubt) return destination === pick || doubt.successor ? doubt : judgePick(mover, solution, source, pick);
-  if (destination === pick) return wasArbitrary(mover, source, pick) ? matchedDraft(mover, match) : undefined;
-  const lostItsName = pick.id !== destination.id && pick.name !== source.name && destination.name === source.name;
-  const lookAlike = Math.abs(matching.score(source, pick) - score) <= NEAR_TIE && !lostItsName;
-  return lookAlike ? matchedDraft(mover, match) : { evidence, firm, successor: destination, movedIn };
+  const noun = source.node.file(mover.other) ? "edit" : mover.otherPickOf(source) ? "rename" : "deletion";
+  const change = `${mover.otherName}'s ${noun}`;
+  if (pick && conflictsAt(mover.merge.result, pick.path)) return `Git sends ${change} into a conflict at ${pick.path}`;
+  if (pick) return `Git applies ${change} to ${pick.path}`;
+  return mover.isDeletedByOther(source)
+    ? "Git takes it for deleted on both sides"
+    : `Git takes it for deleted, so ${change} conflicts`;
 }
 
-async function judgePick(mover: Mover, solution: Solution, source: FileEntry, pick: FileEntry): Promise<Verdict> {
-  const { matching } = solution;
-  const owner = matching.byDestination.get(pick);
-  if (owner) {
-    const deletion = matching.retired.get(source);
-    const evidence = [
-      ...(deletion ? [deletion] : []),
-      `${pick.path} came from ${owner.source.path}: ${owner.evidence[0]}`,
-    ];
-    return { evidence, firm: owner.firm };
-  }
-  if (pick.path === mover.otherPickOf(source)) return undefined;
-  return doubtPair(mover, source, pick, matching.score(source, pick));
+/** What git does, as a choice that settles the finding. */
+function gitsChoice(mover: Lineage, source: FileEntry): Choice {
+  const pair = mover.pairing.bySource.get(source.node);
+  if (!pair) return deletedChoice(source.path, []);
+  const likeness =
+    pair.destination.id === source.id
+      ? "the content is identical"
+      : `git scores them ${Math.floor((100 * pair.score) / FULL_SCORE)}% alike`;
+  return moveChoice(source.path, pair.destination.path, [seen("remark", likeness)]);
 }
 
-/** Whether git's pick is right after all: it is the successor, or took over its content in a later split. */
-async function bearsOutPick(mover: Mover, source: FileEntry, { successor, firm }: WrongPick): Promise<boolean> {
+function introduceLookAlike(mover: Lineage, source: FileEntry): string {
+  const twins = mover.changes.deleted.withId(source.id).length;
+  const copies = mover.changes.added.withId(source.id).length;
+  if (twins > 1) return `${source.path} is one of ${twins} identical files that ${mover.name} moved or removed.`;
+  const successors = copies > 1 ? `${copies} identical copies` : "more than one file much like it";
+  return `In ${mover.name}, ${source.path} is gone and there ${copies > 1 ? "are" : "is"} ${successors}.`;
+}
+
+type Telling = Pick<Draft, "kind" | "alternatives" | "message" | "standing" | "dropKey">;
+
+/** The evidence names a successor among the look-alikes. */
+function ambiguous(mover: Lineage, { source, evidence }: FileMove, destination: FileEntry): Telling {
   const pick = mover.pickOf(source);
-  if (!pick || !successor) return false;
-  if (successor.path === pick.path) return true;
-  if (firm || pick.id === source.id || frozenPlace(source.path, pick.path)) return false;
-  const ids = [source, successor, pick].map(({ id }) => id);
-  const texts = await readWords(mover.workspace, ids);
-  const [old, traced, picked] = ids.map((id) => texts.get(id) as Words);
-  return 2 * overlap(old.lines, traced.lines) < overlap(old.lines, picked.lines);
-}
-
-/** Checks git's pairing of each contested file of one side. A file gets at most one finding. */
-export async function auditFileRenames(mover: Mover, contested: readonly FileEntry[]): Promise<Draft[]> {
-  const forms = await doubtForms(mover, contested);
-  const rest = contested.filter((source) => !forms.has(source));
-  const solution = await solveLookAlikes(mover, rest);
-  const { matching } = solution;
-  const undecided = new Set(matching.undecided);
-  const verdicts = new Map<FileEntry, Verdict>(forms);
-  const joined = await findJoined(solution, rest);
-  const taken = new Set<FileEntry>();
-  for (const source of rest) {
-    // Git's pair stands for one part, and the other is moved code.
-    if (joined.has(source)) continue;
-    const pick = mover.pickOf(source);
-    const match = matching.bySource.get(source);
-    if (match && (pick || mover.pairing.byDestination.has(match.destination.node))) {
-      verdicts.set(source, await judgeMatch(mover, solution, match));
-      taken.add(match.destination);
-    } else {
-      const tied = undecided.has(source) ? tiedDraft(mover, solution, source) : undefined;
-      verdicts.set(source, tied ?? (pick && (await judgePick(mover, solution, source, pick))));
-    }
-  }
-
-  for (const [source, verdict] of verdicts)
-    if (verdict && !("kind" in verdict) && (await bearsOutPick(mover, source, verdict))) verdicts.delete(source);
-
-  const isHomeless = (source: FileEntry): boolean => {
-    const verdict = verdicts.get(source);
-    if (!verdicts.has(source)) return false;
-    return verdict ? !("kind" in verdict) && !verdict.successor : !mover.pickOf(source);
+  const told = `${introduceLookAlike(mover, source)} ${whatGitDoes(mover, source)}`;
+  const kind = "ambiguous-rename";
+  if (pick === destination)
+    return { kind, alternatives: [], standing: "agreed", message: `${told}, which the evidence bears out.` };
+  return {
+    kind,
+    alternatives: [
+      pick?.id === destination.id
+        ? moveChoice(source.path, pick.path, [seen("remark", "git met this copy first")])
+        : gitsChoice(mover, source),
+    ],
+    message: `${told}, but it ${isFirm(evidence) ? "belongs" : "may belong"} in ${destination.path}.`,
+    dropKey: `${mover.parent} ${source.id}`,
   };
-  const successors = await findSuccessors(mover, contested.filter(isHomeless), taken);
-  return [...verdicts].flatMap(([source, verdict]) => {
-    const found = successors.get(source);
-    if (!verdict) return found ? missedDraft(mover, source, found) : [];
-    if ("kind" in verdict) return verdict;
-    if (found && found.file === mover.pickOf(source)) return [];
-    const doubt = found
-      ? {
-          ...verdict,
-          evidence: [...found.evidence, ...verdict.evidence],
-          successor: found.file,
-          movedIn: found.movedIn,
-        }
-      : verdict;
-    return doubtfulDraft(mover, source, mover.pickOf(source) as FileEntry, doubt);
-  });
+}
+
+/** Git pairs a file with one that the evidence says is another. */
+function doubtful(mover: Lineage, { source, destination, evidence }: FileMove): Telling {
+  const [is, was] = isFirm(evidence) ? ["is", "was"] : ["may be", "may have been"];
+  const meant = destination ? `moved to ${destination.path}` : "deleted";
+  return {
+    kind: "doubtful-rename",
+    alternatives: [gitsChoice(mover, source)],
+    message: `${whatGitDoes(mover, source)}, which ${is} a different file: in ${mover.name}, ${source.path} ${was} ${meant}.`,
+    dropKey: `${mover.parent} ${source.id}`,
+  };
+}
+
+/** Git takes a file for deleted, and the evidence names a successor. */
+function missed(mover: Lineage, { source, evidence, runnersUp = [] }: FileMove, destination: FileEntry): Telling {
+  const others = runnersUp
+    .slice(0, MAX_CHOICES - 2)
+    .map(({ file, likeness }) => moveChoice(source.path, file.path, [sharedWords(likeness)]));
+  const limit = mover.pairing.overLimit ? " There are too many candidates for git to compare." : "";
+  return {
+    kind: "missed-rename",
+    alternatives: [...others, gitsChoice(mover, source)],
+    message: `In ${mover.name}, ${source.path} ${isFirm(evidence) ? "became" : "may have become"} ${destination.path}. ${whatGitDoes(mover, source)}.${limit}`,
+    dropKey: `missed ${source.path}`,
+  };
+}
+
+function draftOfMove(mover: Lineage, move: FileMove): Draft {
+  const { source, destination, evidence, movedIn, isLookAlike } = move;
+  const pick = mover.pickOf(source);
+  return {
+    ...aboutSource(mover.parent, source.path, pick?.path ?? null),
+    suggestion: destination
+      ? moveChoice(source.path, destination.path, evidence)
+      : deletedChoice(source.path, evidence),
+    movedIn,
+    ...(destination && (isLookAlike || !pick)
+      ? (isLookAlike ? ambiguous : missed)(mover, move, destination)
+      : doubtful(mover, move)),
+  };
+}
+
+function draftOfTie(mover: Lineage, { source, options, mayBeDeleted }: Tie): Draft {
+  const pick = mover.pickOf(source);
+  const others = options.filter((option) => option !== pick).slice(0, MAX_CHOICES - 1);
+  const alternatives = [gitsChoice(mover, source), ...others.map(({ path }) => moveChoice(source.path, path, []))];
+  if (pick && mayBeDeleted) alternatives.push(deletedChoice(source.path, []));
+  return {
+    kind: "ambiguous-rename",
+    ...aboutSource(mover.parent, source.path, pick?.path ?? null),
+    suggestion: undefined,
+    alternatives,
+    message: `${introduceLookAlike(mover, source)} ${whatGitDoes(mover, source)}, but nothing shows which file became which.`,
+  };
+}
+
+/** Holds git's pairing of each contested file of one side against its lineage. A file gets at most one finding. */
+export async function auditFileRenames(mover: Lineage, contested: readonly FileEntry[]): Promise<Draft[]> {
+  const { moves, ties } = await traceFileMoves(mover, contested);
+  return [...moves.map((move) => draftOfMove(mover, move)), ...ties.map((tie) => draftOfTie(mover, tie))];
 }

@@ -1,9 +1,10 @@
 import { groupBy } from "../collections.js";
+import { seen } from "../lineage/evidence.js";
 import type { PathNode } from "../merge/path-node.js";
 import { ANCESTOR, opposite, PARENTS, type Parent } from "../merge/sides.js";
 import { visitNodes } from "../merge/tree-walk.js";
 import { isRegular } from "../objects/tree.js";
-import { frozenPlace } from "../words/frozen-copy.js";
+import { frozenPlace } from "../syntax/path-names.js";
 import type { Audit } from "./audit.js";
 import { copyChoice, type Draft, keepChoice } from "./draft.js";
 import { aboutEdits } from "./moved-code.js";
@@ -62,10 +63,12 @@ export async function findFreshCopies({ merge }: Audit): Promise<Draft[]> {
         ...aboutEdits(merge, copier, node.path),
         suggestion: undefined,
         alternatives: [
-          ...places.map((path) => copyChoice(node.path, path, ["it is identical to the file before the edit"])),
+          ...places.map((path) =>
+            copyChoice(node.path, path, [seen("remark", "it is identical to the file before the edit")]),
+          ),
           keepChoice(node.path, []),
         ],
-        weight: "noted",
+        standing: "noted",
         message: `In ${names[copier]}, ${places.join(" and ")} ${places.length > 1 ? "are new copies" : "is a new copy"} of ${node.path}. Git puts ${names[editor]}'s edit in ${node.path} alone.`,
       });
     }

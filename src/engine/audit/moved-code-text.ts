@@ -1,5 +1,8 @@
 import type { CarriedEdit } from "../corrections/carrying/carry.js";
 import type { Following } from "../corrections/follow.js";
+import { isFirm } from "../lineage/certainty.js";
+import type { Evidence } from "../lineage/evidence.js";
+import { seen } from "../lineage/evidence.js";
 import type { Path } from "../objects/path.js";
 import { MAX_CHOICES } from "./draft.js";
 
@@ -46,7 +49,7 @@ function whatGitDoes({ following, edits, homes, own, gitStops, editor }: Situati
     : `Git puts ${change} in ${isAway ? own : "the wrong part of the file"} with no conflict`;
   const they = them === "it" ? "it" : "they";
   if (following.copied) return `${git}. That may be only a copy, since ${following.copied}.`;
-  const belongs = following.doubt ? "may belong" : `belong${ending}`;
+  const belongs = isFirm(following.evidence) ? `belong${ending}` : "may belong";
   if (isAway) return `${git}, but ${they} ${belongs} in ${listed(homes)}.`;
   if (edits.some(({ way }) => way === "across")) return `${git}, but ${they} ${belongs} where the code is now.`;
   return `${git}, though the two changes can be combined.`;
@@ -66,13 +69,11 @@ export function describeMovedCode(situation: Situation): string {
     .join(" ");
 }
 
-export function evidenceOfMove({ following: { parts, source, doubt }, edits }: Situation): string[] {
-  return [
-    ...parts
-      .filter(({ path }) => path !== source)
-      .slice(0, MAX_CHOICES)
-      .map(({ path, lines }) => `${lines} of its lines ${lines === 1 ? "is" : "are"} now in ${path}`),
-    ...(edits.some(({ way }) => way === "across") ? ["its lines are in another order"] : []),
-    ...(doubt ? [doubt] : []),
-  ];
+export function evidenceOfMove({ following: { parts, source, evidence }, edits }: Situation): Evidence[] {
+  const remarks = parts
+    .filter(({ path }) => path !== source)
+    .slice(0, MAX_CHOICES)
+    .map(({ path, lines }) => `${lines} of its lines ${lines === 1 ? "is" : "are"} now in ${path}`);
+  if (edits.some(({ way }) => way === "across")) remarks.push("its lines are in another order");
+  return [...remarks.map((text) => seen("remark", text)), ...evidence];
 }

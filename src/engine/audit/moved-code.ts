@@ -1,9 +1,11 @@
 import { increment, isDefined, ranked } from "../collections.js";
 import type { CarriedEdit } from "../corrections/carrying/carry.js";
 import { gitsAnswers } from "../corrections/decisions.js";
-import { boundsReachedIn, type Following, followEdits, type Part } from "../corrections/follow.js";
+import type { Following, Part } from "../corrections/follow.js";
+import { seen } from "../lineage/evidence.js";
+import type { Lineage } from "../lineage/lineage.js";
 import { findMisplaced } from "../lineage/runs/misplaced.js";
-import { type ChangedWith, MANY_MODIFIED } from "../lineage/runs/pool.js";
+import { MANY_MODIFIED } from "../lineage/runs/pool.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import type { FileEntry } from "../merge/path-node.js";
 import { ANCESTOR, opposite, PARENTS, type Parent } from "../merge/sides.js";
@@ -11,7 +13,7 @@ import { FULL_SCORE } from "../merge/spans.js";
 import type { Path } from "../objects/path.js";
 import { isRegular } from "../objects/tree.js";
 import type { CodeMove } from "../report.js";
-import type { Audit, Mover } from "./audit.js";
+import type { Audit } from "./audit.js";
 import { type Choice, copyChoice, type Draft, deletedChoice, keepChoice, MAX_CHOICES, moveChoice } from "./draft.js";
 import { describeMovedCode, evidenceOfMove } from "./moved-code-text.js";
 
@@ -56,7 +58,7 @@ export function aboutEdits(
 }
 
 export function movedCodeDraft(merge: CommitMerge, following: Following): Draft {
-  const { mover, source, tiedPlaces, copied, doubt } = following;
+  const { mover, source, tiedPlaces, copied } = following;
   const about = aboutEdits(merge, mover, source);
   const own = about.subjects[0].picked;
   const troubled = troubledEdits(following);
@@ -83,7 +85,7 @@ export function movedCodeDraft(merge: CommitMerge, following: Following): Draft 
   const ties = tiedPlaces
     .filter((path) => path !== own)
     .slice(0, MAX_CHOICES)
-    .map((path) => copyChoice(source, path, ["it has the edited lines too"]));
+    .map((path) => copyChoice(source, path, [seen("remark", "it has the edited lines too")]));
   const gitsChoice =
     own === null ? deletedChoice(source, []) : own === source ? keepChoice(source, []) : moveChoice(source, own, []);
   const shown = new Set(edits);
@@ -92,7 +94,7 @@ export function movedCodeDraft(merge: CommitMerge, following: Following): Draft 
     ...about,
     suggestion,
     alternatives: [...(copied ? follow : []), ...ties, gitsChoice],
-    weight: copied ? "noted" : suggestion && !doubt ? "firm" : "thin",
+    standing: copied ? "noted" : undefined,
     message: describeMovedCode(situation),
     moves: movesOf(carried.filter((edit) => shown.has(edit) || edit.move.path !== source)),
     dropKey: suggestion && `moved ${mover} ${source}`,
@@ -117,11 +119,15 @@ const besides = (parts: readonly Part[], one: Part | undefined): number =>
   parts.reduce((sum, part) => sum + (part === one ? 0 : part.ofSource), 0);
 
 /** Leaves out the files that git lost and that were plainly split, which spares the search for a whole successor. */
-export async function withoutSplitFiles(mover: Mover, files: readonly FileEntry[]): Promise<readonly FileEntry[]> {
+export async function withoutSplitFiles(
+  audit: Audit,
+  mover: Lineage,
+  files: readonly FileEntry[],
+): Promise<readonly FileEntry[]> {
   // With many changed files, it is that search which shows from history where to look.
   if (mover.changes.after.all.length > MANY_MODIFIED) return files;
   const lost = files.filter((file) => isRegular(file) && !mover.pickOf(file));
-  const followings = await followEdits(mover.audit.merge, mover.parent, lost);
+  const followings = await audit.followings.of(mover.parent, lost);
   const isSplit = (following: Following | undefined): boolean =>
     following?.left === 0 &&
     troubledEdits(following).length > 0 &&
@@ -157,7 +163,7 @@ function isOutdone(
 
 /** Adds a draft for each file whose edited lines have moved, in place of any that takes it for renamed whole. */
 export async function withMovedCode(audit: Audit, drafts: readonly Draft[]): Promise<Draft[]> {
-  const { merge, boundsReached } = audit;
+  const { merge, followings } = audit;
   const covering = new Map(
     drafts.flatMap((draft) => draft.subjects.map(({ role, path }) => [`${role} ${path}`, draft] as const)),
   );
@@ -167,8 +173,7 @@ export async function withMovedCode(audit: Audit, drafts: readonly Draft[]): Pro
   const found: Draft[] = [];
   for (const mover of PARENTS) {
     const files = (await troubledFiles(merge, mover)).filter((file) => about(file)?.kind !== "directory-split");
-    const changedWith: ChangedWith = async (file) => (await audit.mover(mover)).history.changedWith(file);
-    for (const [at, following] of (await followEdits(merge, mover, files, changedWith)).entries()) {
+    for (const [at, following] of (await followings.of(mover, files)).entries()) {
       const rival = about(files[at]);
       if (!following || (rival && (rival.mover !== mover || !isOutdone(rival, following, existed)))) continue;
       if (rival) outdone.add(rival);
@@ -176,6 +181,5 @@ export async function withMovedCode(audit: Audit, drafts: readonly Draft[]): Pro
         found.push(movedCodeDraft(merge, following));
     }
   }
-  for (const bound of boundsReachedIn(merge)) boundsReached.add(bound);
   return [...drafts.filter((draft) => !outdone.has(draft)), ...found];
 }

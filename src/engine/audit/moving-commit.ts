@@ -1,14 +1,15 @@
 import { isDefined } from "../collections.js";
 import { childOf } from "../history/search.js";
+import type { Lineage } from "../lineage/lineage.js";
 import { PARENTS } from "../merge/sides.js";
 import { type Path, reroot } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
-import type { Audit, Mover } from "./audit.js";
+import type { Audit } from "./audit.js";
 import type { Draft } from "./draft.js";
 
 /** A new file of the mover's that came with a draft's move. */
-function witnessOf({ audit, changes, neighbours }: Mover, { suggestion, move }: Draft): Path | undefined {
-  const directory = move && audit.merge.walk.find(move.from);
+function witnessOf({ merge, changes, neighbours }: Lineage, { suggestion, move }: Draft): Path | undefined {
+  const directory = move && merge.walk.find(move.from);
   if (!directory) return changes.added.at(suggestion?.path ?? "")?.path;
   const movedTo = ({ path }: { path: Path }): Path | undefined =>
     changes.added.at(reroot(path, move.from, move.to))?.path;
@@ -16,10 +17,10 @@ function witnessOf({ audit, changes, neighbours }: Mover, { suggestion, move }: 
   return witness && movedTo(witness);
 }
 
-async function findCommits(mover: Mover, drafts: readonly Draft[]): Promise<(ObjectId | undefined)[]> {
+async function findCommits(mover: Lineage, drafts: readonly Draft[]): Promise<(ObjectId | undefined)[]> {
   const { line, history, workspace } = mover;
   if (line?.length === 2 && !history.line) return drafts.map(() => childOf(workspace.repository, line[0], line[1]));
-  const witnesses = drafts.map((draft) => (draft.weight === "agreed" ? undefined : witnessOf(mover, draft)));
+  const witnesses = drafts.map((draft) => (draft.standing === "agreed" ? undefined : witnessOf(mover, draft)));
   const commits = await history.creationsOf(witnesses.filter(isDefined));
   return witnesses.map((path) => commits.get(path ?? ""));
 }
@@ -32,7 +33,7 @@ export async function withMovingCommits(audit: Audit, drafts: readonly Draft[]):
       ({ mover, suggestion, source, movedIn }) =>
         mover === parent && !movedIn && suggestion?.path && suggestion.path !== source,
     );
-    const found = open.length > 0 ? await findCommits(await audit.mover(parent), open) : [];
+    const found = open.length > 0 ? await findCommits(await audit.lineages.of(parent), open) : [];
     for (const [index, commit] of found.entries()) commits.set(open[index], commit);
   }
   return drafts.map((draft) => (commits.get(draft) ? { ...draft, movedIn: commits.get(draft) } : draft));

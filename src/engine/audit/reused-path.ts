@@ -1,11 +1,15 @@
+import { isFirm } from "../lineage/certainty.js";
+import { frozenCopy, rulesOutMove, whyCopied } from "../lineage/copies.js";
+import type { Evidence } from "../lineage/evidence.js";
+import { asRemarks } from "../lineage/evidence.js";
+import { addObjections } from "../lineage/files/objections.js";
 import { EDITED, type Relocated, relocationOf, type Suspect } from "../lineage/files/relocation.js";
 import { conflictsAt } from "../merge/resolve.js";
 import { ANCESTOR, OURS, opposite, PARENTS, THEIRS } from "../merge/sides.js";
 import { visitNodes } from "../merge/tree-walk.js";
-import { isRegular, MODE, sameVersion, type Version } from "../objects/tree.js";
+import { isRegular, MODE, sameVersion } from "../objects/tree.js";
 import type { Workspace } from "../objects/workspace.js";
 import { LF, type Region } from "../text/lines.js";
-import { forwardsTo, frozenCopy, stillDefined, wasStartedAfresh } from "../words/frozen-copy.js";
 import { plainLikeness, readWords, type Words } from "../words/words.js";
 import type { Audit } from "./audit.js";
 import { aboutSource, type Draft, keepChoice, moveChoice } from "./draft.js";
@@ -47,60 +51,60 @@ function bytesKeptAtEnds(before: Buffer, after: Buffer): number {
   return start + longest(shorter - start, endsAgree);
 }
 
-/** A clause that says why the edit may well belong at the old path, wherever the old text went. */
+/** What says that the edit may belong at the old path, wherever the old text went. */
 async function reasonToStay(
   { merge }: Audit,
-  { parent, source, current }: Suspect,
-  { to, basis }: Relocated,
-): Promise<string | undefined> {
+  { source, current }: Suspect,
+  { destination, basis }: Relocated,
+): Promise<Evidence | undefined> {
   if (basis === "sure") return undefined;
-  const [before, after, copy] = await merge.workspace.evidence.read([
-    source.id,
-    current.id,
-    (to.file(parent) as Version).id,
-  ]);
-  const sign = frozenCopy(source.path, to.path, before, copy);
-  const frozen = sign && `${to.path} looks like a copy that is kept as it was: ${sign}`;
-  if (basis === "chain") return frozen;
-  const name = stillDefined(before, after);
-  const afresh = wasStartedAfresh(before, after);
-  if (forwardsTo(source.path, to.path, after) && !(frozen && (name || afresh))) return undefined;
-  if (name) return `${source.path} still defines ${name}`;
-  return afresh ? `${source.path} was started afresh` : frozen;
+  const [before, remains, copy] = await merge.workspace.evidence.read([source.id, current.id, destination.id]);
+  const departure = { from: source.path, to: destination.path, before, remains, copy };
+  return basis === "chain" ? frozenCopy(departure) : whyCopied(departure);
 }
 
-function reusedDraft(
-  { merge }: Audit,
-  { parent, source }: Suspect,
-  relocated: Relocated,
-  reason: string | undefined,
-): Draft {
-  const { to, evidence, firm, movedIn } = relocated;
+async function reusedDraft(audit: Audit, suspect: Suspect, relocated: Relocated): Promise<Draft> {
+  const { merge, lineages } = audit;
+  const { parent, source } = suspect;
+  const { destination: to, evidence, movedIn } = relocated;
   const [name, other] = [merge.names[parent], merge.names[opposite(parent)]];
-  const [move, keep] = [moveChoice(source.path, to.path, evidence), keepChoice(source.path, reason ? [reason] : [])];
-  const git = conflictsAt(merge.result, source.path)
-    ? `${other}'s change conflicts at ${source.path}`
-    : `applies ${other}'s change to what is now at ${source.path}`;
+  const move = moveChoice(source.path, to.path, evidence);
   const about = {
     kind: "missed-rename",
     ...aboutSource(parent, source.path, source.path),
     picked: null,
     movedIn,
   } as const;
-  if (reason) {
-    const message = `In ${name}, the old text of ${source.path} is now in ${to.path}. But ${reason}, so ${other}'s change is not carried there.`;
-    return { ...about, suggestion: undefined, alternatives: [keep, move], weight: "noted", message };
+  const reason = await reasonToStay(audit, suspect, relocated);
+  if (reason && rulesOutMove(reason)) {
+    const message = `In ${name}, the old text of ${source.path} is now in ${to.path}. But ${reason.text}, so ${other}'s change is not carried there.`;
+    const keep = keepChoice(source.path, asRemarks([reason]));
+    return { ...about, suggestion: undefined, alternatives: [keep, move], standing: "noted", message };
   }
+  if (reason) evidence.push(reason);
+  await addObjections(await lineages.of(parent), [relocated]);
+  const git = conflictsAt(merge.result, source.path)
+    ? `${other}'s change conflicts at ${source.path}`
+    : `applies ${other}'s change to what is now at ${source.path}`;
   return {
     ...about,
     suggestion: move,
-    alternatives: [keep],
-    weight: firm ? "firm" : "thin",
+    alternatives: [keepChoice(source.path, [])],
     message:
-      `In ${name}, ${source.path} ${firm ? "became" : "may have become"} ${to.path}, and something else has taken its place. ` +
+      `In ${name}, ${source.path} ${isFirm(evidence) ? "became" : "may have become"} ${to.path}, and something else has taken its place. ` +
       `Git sees no rename, and ${git}.`,
     dropKey: `missed ${source.path}`,
   };
+}
+
+/** Both sides made the move, and git has merged their two versions. */
+function isMadeByBoth(
+  { merge: { pairings, result } }: Audit,
+  { parent }: Suspect,
+  { source, destination }: Relocated,
+): boolean {
+  const theirs = pairings[opposite(parent)].bySource.get(source.node)?.destination;
+  return theirs?.path === destination.path && ![source, destination].some(({ path }) => conflictsAt(result, path));
 }
 
 const LINES_PER_CHANGE = 6;
@@ -139,8 +143,9 @@ export async function findReusedPaths(audit: Audit): Promise<Draft[]> {
   const drafts: Draft[] = [];
   for (const [suspect, extent] of changed) {
     const likeness = extent === "slightly" ? 1 : await likenessOf(workspace, suspect);
-    const relocated = await relocationOf(audit, suspect, likeness);
-    if (relocated) drafts.push(reusedDraft(audit, suspect, relocated, await reasonToStay(audit, suspect, relocated)));
+    const relocated = await relocationOf(audit.lineages, suspect, likeness);
+    if (relocated && !isMadeByBoth(audit, suspect, relocated))
+      drafts.push(await reusedDraft(audit, suspect, relocated));
   }
   return drafts;
 }

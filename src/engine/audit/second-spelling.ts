@@ -1,11 +1,13 @@
 import { groupBy } from "../collections.js";
+import { seen } from "../lineage/evidence.js";
+import { objectionsBetween } from "../lineage/files/objections.js";
 import { readChanges } from "../merge/changes.js";
 import type { FileEntry, PathNode } from "../merge/path-node.js";
 import { ANCESTOR, opposite, PARENTS, type Parent } from "../merge/sides.js";
 import { visitNodes } from "../merge/tree-walk.js";
 import { reroot } from "../objects/path.js";
 import { isRegular, sameVersion } from "../objects/tree.js";
-import { foldCase } from "../words/path-words.js";
+import { foldCase } from "../syntax/path-words.js";
 import { plainLikeness, readWords, type Words } from "../words/words.js";
 import type { Audit } from "./audit.js";
 import { aboutSource, type Draft, keepChoice, moveChoice } from "./draft.js";
@@ -61,13 +63,15 @@ async function editedPairs(
   });
 }
 
-function spellingDraft({ merge: { names } }: Audit, mover: Parent, source: FileEntry, twin: FileEntry): Draft {
+function spellingDraft({ merge }: Audit, mover: Parent, source: FileEntry, twin: FileEntry): Draft {
+  const { names } = merge;
   const kept = source.node.file(mover);
   // If the old spelling has changes that the new one lacks, dropping it would lose them.
   const isSpare = sameVersion(kept, source) || sameVersion(kept, twin);
   const move = moveChoice(source.path, twin.path, [
-    "the names differ only in letter case",
-    twin.id === source.id ? "the content is identical" : "the content is much the same",
+    seen("path", "the names differ only in letter case"),
+    seen("content", twin.id === source.id ? "the content is identical" : "the content is much the same"),
+    ...objectionsBetween(merge, source.path, [twin.path]),
   ]);
   return {
     kind: "missed-rename",
@@ -75,7 +79,6 @@ function spellingDraft({ merge: { names } }: Audit, mover: Parent, source: FileE
     picked: null,
     suggestion: isSpare ? move : undefined,
     alternatives: [keepChoice(source.path, [])],
-    weight: isSpare ? "firm" : "thin",
     message:
       `In ${names[mover]}, ${source.path} ${isSpare ? "became" : "may have become"} ${twin.path}, but the old spelling is still there. ` +
       `Only that gets ${names[opposite(mover)]}'s edit, and macOS and Windows cannot check out both.`,

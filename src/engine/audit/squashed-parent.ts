@@ -1,4 +1,5 @@
 import { groupBy, isDefined } from "../collections.js";
+import { seen } from "../lineage/evidence.js";
 import { describeFate, movingCommit } from "../lineage/history/branch-history.js";
 import { ownCommits, type SharedVersion, sharedVersion } from "../lineage/history/shared-past.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
@@ -14,6 +15,17 @@ import { type Draft, deletedChoice, keepChoice, moveChoice } from "./draft.js";
 
 /** Of a head this short every commit is searched, and of a longer one only those that the other side repeats. */
 const FEW_COMMITS = 10;
+
+const isShortHead = ({ head, fork }: CommitMerge, child: Parent): boolean =>
+  child === head && fork.own[child - 1].size <= FEW_COMMITS + 1;
+
+/** Whether base has merged head before. Such branches repeat each other's commits as backports, and are not stacked. */
+function isLongLived({ head, fork, tips, workspace: { repository } }: CommitMerge): boolean {
+  const base = opposite(head);
+  let commit = repository.commit(tips[base]);
+  while (fork.own[base - 1].has(commit) && commit.parents.length > 0) commit = repository.commit(commit.parents[0]);
+  return !fork.bases.includes(commit.id);
+}
 
 /** Whether both sides added one path, or made the very same change to one. */
 function madeOneChange({ walk }: CommitMerge): boolean {
@@ -42,8 +54,7 @@ function suspectCommits(merge: CommitMerge, child: Parent): { commits: Commit[];
   const repeated = earlier.filter((commit) => marksOf(commit).some((mark) => !unrepeated.has(mark)));
   // A parent's commits come first. A later title that both sides have is a backport, or just a common one.
   const isStacked = repeated[0] === earlier[0] || repeated.some(({ tree }) => !unrepeated.has(tree));
-  const isShort = child === merge.head && earlier.length <= FEW_COMMITS;
-  if (isShort && (isStacked || madeOneChange(merge))) return { commits: earlier, isStacked };
+  if (isShortHead(merge, child) && (isStacked || madeOneChange(merge))) return { commits: earlier, isStacked };
   return { commits: isStacked ? repeated : [], isStacked };
 }
 
@@ -86,13 +97,18 @@ async function returnedDraft(
   { holders }: SharedVersion,
   isStacked: boolean,
 ): Promise<Draft | undefined> {
-  const { history, changes, name, otherName, other } = await audit.mover(child);
+  const { history, changes, name, otherName, other } = await audit.lineages.of(child);
   const fate = await history.fateAfter(path, holders);
   const successor = fate?.kind === "moved" ? changes.added.at(fate.to) : undefined;
   // With both paths on the other side, it wants both.
   if (successor?.node.version(other)) return undefined;
-  const evidence = [`${name} had it too, from ${shortId(holders[0])} on`, fate && describeFate(fate)].filter(isDefined);
-  // A removal is weaker than a move: a file may be taken out of a branch because it is to come by another.
+  const evidence = [
+    seen("commit", `${name} had it too, from ${shortId(holders[0])} on`),
+    seen("remark", fate && describeFate(fate)),
+    ...(isStacked ? [] : [seen("rival", "nothing else shows that one was built on the other")]),
+    // A file may be taken out of a branch because it is to come by another.
+    ...(successor ? [] : [seen("lives-on", `${otherName} may still want it`)]),
+  ];
   return {
     kind: "missed-rename",
     mover: child,
@@ -101,7 +117,8 @@ async function returnedDraft(
     subjects: [{ role: "addition", parent: other, path, picked: path }],
     suggestion: successor ? moveChoice(path, successor.path, evidence) : deletedChoice(path, evidence),
     alternatives: [keepChoice(path, [])],
-    weight: successor ? (isStacked ? "firm" : "thin") : isStacked && child === audit.merge.head ? "thin" : "noted",
+    standing:
+      successor || (isStacked && isShortHead(audit.merge, child) && !isLongLived(audit.merge)) ? undefined : "noted",
     message:
       `Both sides added ${path}, as when one is built on a branch that the other squashed, and ${name} then ` +
       (successor
@@ -113,7 +130,8 @@ async function returnedDraft(
 
 /** Files that one side moved or removed, and that come back because the ancestor is older than they are. */
 export async function findReturningFiles(audit: Audit): Promise<Draft[]> {
-  const { merge, budget } = audit;
+  const { merge } = audit;
+  const { budget } = audit.lineages;
   const drafts: (Draft | undefined)[] = [];
   for (const child of PARENTS) {
     const { commits, isStacked } = suspectCommits(merge, child);

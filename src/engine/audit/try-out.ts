@@ -5,6 +5,7 @@ import type { CommitMerge } from "../merge/merge-commits.js";
 import { conflictsAt, type MergeResult } from "../merge/resolve.js";
 import { lookUpFiles } from "../objects/look-up.js";
 import { sameVersion } from "../objects/tree.js";
+import type { Audit } from "./audit.js";
 import { type Draft, pathsOf } from "./draft.js";
 
 export const conflictsIn = (draft: Draft, merge: CommitMerge, result: MergeResult): boolean =>
@@ -41,15 +42,16 @@ export const withdrawn = (draft: Draft): Draft => ({
   ...draft,
   suggestion: undefined,
   dropKey: undefined,
-  weight: "thin",
+  standing: undefined,
 });
 
 /** Tries all the suggestions together. One that the engine cannot apply, or that sends its file elsewhere, is withdrawn. */
-export async function tryOut(merge: CommitMerge, drafts: readonly Draft[]): Promise<Draft[]> {
+export async function tryOut(audit: Audit, drafts: readonly Draft[]): Promise<Draft[]> {
+  const { merge } = audit;
   const suggestions = drafts.map(({ suggestion }) => suggestion).filter(isDefined);
   if (suggestions.length === 0) return [...drafts];
   const { decisions, problems } = await interpretHints(
-    merge,
+    audit,
     suggestions.map(({ hint }) => hint),
   );
   const invalid = new Set(suggestions.filter((_, index) => problems[index]));
@@ -61,7 +63,7 @@ export async function tryOut(merge: CommitMerge, drafts: readonly Draft[]): Prom
         decisions.on(subject)?.to !== suggestion.path));
   if (drafts.some(misfires))
     return tryOut(
-      merge,
+      audit,
       drafts.map((draft) => (misfires(draft) ? withdrawn(draft) : draft)),
     );
   const trial = await mergeAsDecided(merge, decisions);

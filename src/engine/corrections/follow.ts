@@ -1,19 +1,23 @@
-import { ensure, ranked } from "../collections.js";
-import { whyCopied } from "../lineage/runs/copies.js";
+import { ranked } from "../collections.js";
+import { rulesOutMove } from "../lineage/copies.js";
+import type { Evidence } from "../lineage/evidence.js";
+import { seen } from "../lineage/evidence.js";
+import { objectionsBetween } from "../lineage/files/objections.js";
+import type { Lineages } from "../lineage/lineage.js";
+import { RUN_EVIDENCE } from "../lineage/runs/evidence.js";
 import { GitsView } from "../lineage/runs/gits-view.js";
 import type { Target } from "../lineage/runs/matches.js";
-import { findOtherOrigins, type Landing, landingOf } from "../lineage/runs/origins.js";
-import type { ChangedWith } from "../lineage/runs/pool.js";
+import { objectionsToRuns } from "../lineage/runs/objections.js";
+import type { Surroundings } from "../lineage/runs/origins.js";
+import { findOtherOrigins, surroundingsOf } from "../lineage/runs/origins.js";
 import type { Run, Runs } from "../lineage/runs/runs.js";
 import { type Trace, traceFiles, versionOf } from "../lineage/runs/trace.js";
-import type { TreeMerge } from "../merge/merge-trees.js";
 import type { FileEntry } from "../merge/path-node.js";
-import { opposite, type Parent, type PerParent, perParent } from "../merge/sides.js";
-import type { TreeWalk } from "../merge/tree-walk.js";
-import { nameOf, type Path } from "../objects/path.js";
-import { areOfAKind } from "../syntax/kinds.js";
+import { opposite, type Parent, perParent } from "../merge/sides.js";
+import type { Path } from "../objects/path.js";
+import type { CodeMove } from "../report.js";
 import type { CarriedEdit, IsOwnMove } from "./carrying/carry.js";
-import { type Carrying, carryEdits } from "./carrying/carry-edits.js";
+import { carryEdits } from "./carrying/carry-edits.js";
 
 /** How much of the source one file took. */
 export interface Part {
@@ -41,25 +45,8 @@ export interface Following {
   beyondOwn: number;
   /** A clause that says why the lines that were found may be only a copy or a look-alike. */
   copied: string | undefined;
-  /** A clause that says why a person should look first. */
-  doubt: string | undefined;
+  evidence: Evidence[];
 }
-
-interface Followed {
-  bySource: PerParent<Map<Path, Following | undefined>>;
-  boundsReached: Set<string>;
-}
-
-const newCache = (): WeakMap<TreeWalk, Followed> => new WeakMap();
-
-/** The audit and each list of hints ask about the same files, and must get the same answer. */
-const followedIn = ({ walk }: TreeMerge): Followed => {
-  const cache = walk.workspace.repository.cache(newCache);
-  if (!cache.has(walk)) cache.set(walk, { bySource: perParent(() => new Map()), boundsReached: new Set() });
-  return cache.get(walk) as Followed;
-};
-
-export const boundsReachedIn = (merge: TreeMerge): ReadonlySet<string> => followedIn(merge).boundsReached;
 
 function partsOf(runs: Runs): Part[] {
   const ancestor = runs.source.text;
@@ -79,16 +66,19 @@ function partsOf(runs: Runs): Part[] {
   }));
 }
 
+const movesAway = (edits: readonly CarriedEdit[]): CodeMove[] =>
+  edits.filter(({ way }) => way === "away").map(({ move }) => move);
+
 function movedRunsOf({ gitsHunks, runs }: Trace): Run[] {
   const view = new GitsView(gitsHunks, runs);
   return runs.all.filter((run) => view.hasMoved(run));
 }
 
 async function followingOf(
+  { merge, boundsReached }: Lineages,
   mover: Parent,
   trace: Trace,
   ownMoves: readonly Run[],
-  carrying: Carrying,
 ): Promise<Following | undefined> {
   if (!trace.edited) return undefined;
   if (trace.own?.path === trace.file.path && movedRunsOf(trace).length === 0) return undefined;
@@ -107,14 +97,18 @@ async function followingOf(
       !(theirs.target.own && run.target.own);
     return run !== undefined;
   };
+  const carrying = {
+    parsers: merge.workspace.repository.parsers,
+    reached: (bound: string) => void boundsReached.add(bound),
+  };
   const { edits, left } = await carryEdits(trace, trace.edited, { ...carrying, isOwnMove });
   const tiedPlaces = [...new Set(left.flatMap(({ places }) => places.map(({ path }) => path)))];
   const isNews = tiedPlaces.length > 0 || edits.some(({ way }) => way !== "git's");
   if (!isNews && trace.runs === trace.ownRuns) return undefined;
   const parts = partsOf(trace.runs);
-  const changesLanguage = edits.some(
-    ({ way, move }) => way === "away" && !areOfAKind(trace.file.name, nameOf(move.path)),
-  );
+  const moves = movesAway(edits);
+  const objections = objectionsToRuns(trace, moves);
+  const homes = edits.filter(({ way }) => way !== "git's").map(({ move }) => move.path);
   const shareOf = (some: readonly Part[]): number => some.reduce((sum, { ofSource }) => sum + ofSource, 0);
   return {
     mover,
@@ -125,12 +119,13 @@ async function followingOf(
     tiedPlaces,
     parts,
     beyondOwn: shareOf(parts) - shareOf(partsOf(trace.ownRuns)),
-    copied: whyCopied(trace, edits),
-    doubt: movedByBoth
-      ? "both sides moved some of the same lines, to different files"
-      : changesLanguage
-        ? "the edit was written for another kind of file"
-        : undefined,
+    copied: objections.find(rulesOutMove)?.text,
+    evidence: [
+      ...RUN_EVIDENCE,
+      ...objections.filter((objection) => !rulesOutMove(objection)),
+      ...objectionsBetween(merge, trace.file.path, homes),
+      ...(movedByBoth ? [seen("both-moved", "both sides moved some of the same lines, to different files")] : []),
+    ],
   };
 }
 
@@ -141,55 +136,51 @@ const removesLines = ({ edits }: Following): boolean =>
       (way === "away" || way === "across") && reverts.some(({ lines, start, end }) => lines.length - (end - start) > 1),
   );
 
-/** For each of these ancestor's files, where the other side's edits go if `mover` moved its lines. */
-export async function followEdits(
-  merge: TreeMerge,
-  mover: Parent,
-  files: readonly FileEntry[],
-  changedWith?: ChangedWith,
-): Promise<(Following | undefined)[]> {
-  const { bySource, boundsReached } = followedIn(merge);
-  const known = bySource[mover];
-  const editor = opposite(mover);
-  const isContested = (file: FileEntry): boolean => {
-    const edited = versionOf(merge, editor, file);
-    return (
-      edited !== undefined &&
-      edited.id !== file.id &&
-      ![file.id, edited.id].includes(versionOf(merge, mover, file)?.id ?? "")
-    );
-  };
-  const unknown = [...new Set(files)].filter((file) => !known.has(file.path) && isContested(file));
-  const reached = (bound: string): void => void boundsReached.add(bound);
-  const landings: Landing[] = [];
-  const doubtful = new Map<FileEntry, Trace>();
-  for (const { path } of unknown) ensure(known, path, () => undefined);
-  const carrying = { parsers: merge.walk.workspace.repository.parsers, reached };
-  // One after the other, so that the order does not depend on which parser is loaded first.
-  let carried = Promise.resolve();
-  const inTurn = (carry: (trace: Trace) => Promise<void>) => (trace: Trace) => {
-    carried = carried.then(() => carry(trace));
-    carried.catch(() => {});
-  };
-  const follow = inTurn(async (trace) => {
-    const following = await followingOf(mover, trace, [], carrying);
-    known.set(trace.file.path, following);
-    if (following?.edits.some(({ way }) => way === "away")) landings.push(landingOf(trace, following.edits));
-    if (following && removesLines(following)) doubtful.set(trace.file, trace);
-  });
-  await traceFiles(merge, mover, unknown, reached, follow, changedWith);
-  await carried;
-  // To carry the removal of lines that the editor only moved would lose them.
-  const followAgain = inTurn(async (editors) => {
-    const trace = doubtful.get(editors.file) as Trace;
-    known.set(editors.file.path, await followingOf(mover, trace, movedRunsOf(editors), carrying));
-  });
-  await traceFiles(merge, editor, [...doubtful.keys()], reached, followAgain);
-  await carried;
-  for (const [at, origin] of (await findOtherOrigins(merge, mover, landings)).entries()) {
-    const following = known.get(landings[at].source.path);
-    if (following && origin?.isLikelier) following.copied ??= `those lines are more like ones that left ${origin.path}`;
-    else if (following && origin) following.doubt ??= `the same lines left ${origin.path} too`;
+/** Where each side's edits go if they follow the other's lines. The audit and every list of hints get the same answer. */
+export class Followings {
+  readonly #known = perParent(() => new Map<Path, Following | undefined>());
+
+  constructor(readonly lineages: Lineages) {}
+
+  /** One for each of these ancestor's files in which `mover` moved lines that matter. */
+  async of(mover: Parent, files: readonly FileEntry[]): Promise<(Following | undefined)[]> {
+    const { merge } = this.lineages;
+    const known = this.#known[mover];
+    const isContested = (file: FileEntry): boolean => {
+      const [edited, moved] = [opposite(mover), mover].map((parent) => versionOf(merge, parent, file)?.id);
+      return edited !== undefined && edited !== file.id && moved !== file.id && moved !== edited;
+    };
+    const unknown = [...new Set(files)].filter((file) => !known.has(file.path) && isContested(file));
+    for (const { path } of unknown) known.set(path, undefined);
+    await this.#follow(mover, unknown);
+    return files.map(({ path }) => known.get(path));
   }
-  return files.map(({ path }) => known.get(path));
+
+  async #follow(mover: Parent, files: readonly FileEntry[]): Promise<void> {
+    const { lineages } = this;
+    const { merge } = lineages;
+    const known = this.#known[mover];
+    const places: Surroundings[] = [];
+    const doubtful = new Map<FileEntry, Trace>();
+    await traceFiles(lineages, mover, files, async (trace) => {
+      const following = await followingOf(lineages, mover, trace, []);
+      known.set(trace.file.path, following);
+      const moves = movesAway(following?.edits ?? []);
+      if (moves.length > 0) places.push(surroundingsOf(trace, moves));
+      if (following && removesLines(following)) doubtful.set(trace.file, trace);
+    });
+    // To carry the removal of lines that the editor only moved would lose them.
+    await traceFiles(lineages, opposite(mover), [...doubtful.keys()], async (editors) => {
+      known.set(
+        editors.file.path,
+        await followingOf(lineages, mover, doubtful.get(editors.file) as Trace, movedRunsOf(editors)),
+      );
+    });
+    for (const [at, origin] of (await findOtherOrigins(merge, mover, places)).entries()) {
+      const following = known.get(places[at].source.path);
+      if (!following || !origin) continue;
+      if (origin.isLikelier) following.copied ??= `those lines are more like ones that left ${origin.path}`;
+      else following.evidence.push(seen("other-origin", `the same lines left ${origin.path} too`));
+    }
+  }
 }

@@ -6,7 +6,7 @@ import type { TreeMerge } from "../merge/merge-trees.js";
 import { ANCESTOR, opposite, PARENTS } from "../merge/sides.js";
 import { reroot } from "../objects/path.js";
 import { sameVersion } from "../objects/tree.js";
-import { differOnlyInCase } from "../words/path-words.js";
+import { differOnlyInCase } from "../syntax/path-words.js";
 import type { Decision, Decisions } from "./decisions.js";
 
 /** A file that took a second spelling loses the first, unless that has content of its own. */

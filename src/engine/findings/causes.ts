@@ -1,3 +1,4 @@
+import { overrulesGit } from "../audit/draft.js";
 import { groupBy } from "../collections.js";
 import { gitsAnswers } from "../corrections/decisions.js";
 import { interpretHints } from "../corrections/reading/interpret.js";
@@ -52,7 +53,7 @@ function narrowest(members: readonly JudgedDraft[], { from, to }: Move): Move {
 /** Whether a directory hint answers every member as suggested, and changes nothing else that can affect the result. */
 async function standsFor(hint: Hint, members: readonly JudgedDraft[]): Promise<boolean> {
   const { merge } = members[0].audit;
-  const { decisions } = await interpretHints(merge, [hint]);
+  const { decisions } = await interpretHints(members[0].audit, [hint]);
   if (!members.every(({ draft }) => decisions.on(draft.subjects[0])?.to === draft.suggestion?.path)) return false;
   const own = new Set(members.map(({ draft }) => draft.source));
   const gitsAnswer = gitsAnswers(merge);
@@ -104,7 +105,7 @@ export async function findCauses(findings: readonly JudgedDraft[]): Promise<Caus
   const alike = groupBy(
     findings,
     ({ draft, level, status, damage }) =>
-      `${draft.kind} ${draft.mover} ${level} ${status} ${draft.weight} ${damage?.commit}`,
+      `${draft.kind} ${draft.mover} ${level} ${status} ${draft.standing ?? overrulesGit(draft)} ${damage?.commit}`,
   );
   for (const kin of alike.values()) {
     const singles: JudgedDraft[] = [];

@@ -1,7 +1,9 @@
+import { certaintyOfDraft } from "../audit/draft.js";
 import { isDefined } from "../collections.js";
 import { PreviewError } from "../errors.js";
 import { formatHint } from "../hints/grammar.js";
 import type { Hint } from "../hints/hint.js";
+import { clausesOf } from "../lineage/certainty.js";
 import type { MergeResult } from "../merge/resolve.js";
 import type { Triple } from "../merge/sides.js";
 import { comparePaths } from "../objects/path.js";
@@ -17,7 +19,7 @@ import type { JudgedDraft } from "./judge.js";
 import { type Annotated, placeFindings } from "./place.js";
 
 /** One way for head to land on base: what git does, and what any hints make of that. */
-export interface Landing extends Pick<Report, "method" | "ancestors" | "stoppedAt"> {
+export interface Prediction extends Pick<Report, "method" | "ancestors" | "stoppedAt"> {
   withHints(hints: readonly Hint[]): Promise<HintedMerge>;
 }
 
@@ -51,7 +53,7 @@ function toFinding(finding: JudgedDraft, id: string, place: Annotated, method: M
   const { kind, source, picked, suggestion, alternatives, mergesCleanly = null, related, movedIn, moves } = draft;
   const candidates = [suggestion, ...alternatives]
     .filter(isDefined)
-    .map(({ path, evidence, hint }) => ({ path, evidence, hint: formatHint(hint) }));
+    .map(({ path, evidence, hint }) => ({ path, evidence: clausesOf(evidence), hint: formatHint(hint) }));
   const message = damage
     ? `${draft.message} This happened ${originOf(finding)}, and is still in ${audit.merge.names[audit.merge.head]}.`
     : draft.message;
@@ -64,10 +66,11 @@ function toFinding(finding: JudgedDraft, id: string, place: Annotated, method: M
     picked,
     suggested: suggestion?.path ?? null,
     hint: suggestion ? candidates[0].hint : null,
+    certainty: certaintyOfDraft(draft),
     candidates,
     ...place,
     message,
-    evidence: suggestion?.evidence ?? [],
+    evidence: suggestion ? candidates[0].evidence : [],
     status,
     mergesCleanly,
     ...(related === undefined ? {} : { related }),
@@ -78,16 +81,16 @@ function toFinding(finding: JudgedDraft, id: string, place: Annotated, method: M
 }
 
 /** Applies the hints to what the audit found, and writes the report. */
-export async function composeReport(landing: Landing, options: PreviewOptions): Promise<Composition> {
-  const { method, ancestors, stoppedAt } = landing;
-  const unhinted = await landing.withHints([]);
+export async function composeReport(prediction: Prediction, options: PreviewOptions): Promise<Composition> {
+  const { method, ancestors, stoppedAt } = prediction;
+  const unhinted = await prediction.withHints([]);
   const { merge } = unhinted.main;
   const { hints: given = [] } = options;
   const { limits, unreadable, repository } = merge.workspace;
   if (given.length > limits.hints)
     throw new PreviewError("limit", `there are ${given.length} hints; the limit is ${limits.hints}`);
   const withHints = async (hints: readonly Hint[]): Promise<HintedMerge> =>
-    hints.length > 0 ? landing.withHints(hints) : unhinted;
+    hints.length > 0 ? prediction.withHints(hints) : unhinted;
   const ids = new FindingIds();
   await ids.of(unhinted.judged.toSorted((a, b) => comparePaths(a.draft.source, b.draft.source)));
 

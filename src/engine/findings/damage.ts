@@ -20,17 +20,25 @@ async function traceIn(headTree: ObjectId, { merge, rebase }: Audit, draft: Draf
 
 /** The wrong guesses of the branch's earlier merges and rebases that are still in head, under one list of hints. */
 export class Damage {
-  static async of(replays: readonly OwnMerge[], hints: readonly Hint[], headTree: ObjectId): Promise<Damage> {
+  /** `coming` are the drafts of the merge that is still to be made. A hint that answers one is not about the past. */
+  static async of(
+    replays: readonly OwnMerge[],
+    hints: readonly Hint[],
+    headTree: ObjectId,
+    coming: readonly Draft[],
+  ): Promise<Damage> {
+    const ahead = new Set(coming.flatMap(({ subjects }) => subjects.map(({ path }) => path)));
     const readings = new Map<Audit, Interpretation>();
     const commitOf = ({ audit }: JudgedDraft): ObjectId =>
       (replays.find((replay) => replay.audit === audit) as OwnMerge).commit;
     const guesses: JudgedDraft[] = [];
     let damage: JudgedDraft[] = [];
     for (const { audit, commit, recorded } of replays) {
-      const given = await interpretHints(audit.merge, hints);
-      const all = recorded.length > 0 ? await interpretHints(audit.merge, [...recorded, ...hints]) : given;
+      const given = await interpretHints(audit, hints);
+      const all = recorded.length > 0 ? await interpretHints(audit, [...recorded, ...hints]) : given;
       readings.set(audit, given);
       const wrong = (await judge(audit, all.decisions)).filter(({ draft, status, level, conflicted }) => {
+        if (ahead.has(draft.source) && !audit.drafts.includes(draft)) return false;
         const answered = draft.subjects.some((subject) => given.decisions.on(subject));
         // Where git stopped, or hints were recorded, a person has already decided.
         return !conflicted && (status === "open" ? level !== "notice" : answered);

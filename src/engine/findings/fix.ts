@@ -1,3 +1,4 @@
+import { certaintyOfDraft } from "../audit/draft.js";
 import { isReplaced } from "../corrections/reading/interpret.js";
 import { formatHint } from "../hints/grammar.js";
 import type { Hint } from "../hints/hint.js";
@@ -10,9 +11,9 @@ import { diffFiles } from "./fix-diff.js";
 import type { HintedMerge } from "./hinted-merge.js";
 import type { JudgedDraft } from "./judge.js";
 
-/** Where git is clean and the evidence is thin, a person must decide first. Where git is right, there is nothing to fix. */
-function isSafeToTake({ status, conflicted, draft: { weight } }: JudgedDraft): boolean {
-  return status === "open" && (weight === "firm" || (conflicted && weight !== "thin"));
+/** Where the evidence is thin, a person must decide first. Where git is right, there is nothing to fix. */
+function isSafeToTake({ status, conflicted, draft }: JudgedDraft): boolean {
+  return status === "open" && certaintyOfDraft(draft) === "firm" && (conflicted || !draft.standing);
 }
 
 /** The commit that the given hints and the firm suggestions lead to, unless it would change nothing. */

@@ -1,4 +1,4 @@
-import type { Audit } from "../audit/audit.js";
+import { Audit } from "../audit/audit.js";
 import { mergeAsDecided } from "../corrections/overrule.js";
 import { type Interpretation, interpretHints } from "../corrections/reading/interpret.js";
 import { formatHint } from "../hints/grammar.js";
@@ -52,8 +52,8 @@ export async function hintMerge(
 ): Promise<HintedMerge> {
   const { merge } = main;
   const unspent = withoutSpent(hints, replays);
-  const reading = await interpretHints(merge, unspent);
-  const damage = await Damage.of(replays, hints, merge.trees[merge.head]);
+  const reading = await interpretHints(main, unspent);
+  const damage = await Damage.of(replays, hints, merge.trees[merge.head], main.drafts);
   return {
     main,
     hints,
@@ -66,9 +66,9 @@ export async function hintMerge(
 
       const trees = merge.trees.with(merge.head, repair.tree) as Triple<ObjectId>;
       const repaired = { ...merge, ...(await mergeTrees(merge.workspace, trees, merge.options)) };
-      const result = await mergeAsDecided(repaired, (await interpretHints(repaired, unspent)).decisions);
-      const gitAgrees = result.tree === repaired.result.tree && result.clean === repaired.result.clean;
-      return { result: withConflictsOf(result, repair), repair: gitAgrees ? repair : undefined };
+      const result = await mergeAsDecided(repaired, (await interpretHints(new Audit(repaired), unspent)).decisions);
+      const isEnough = result.tree === repaired.result.tree && result.clean && repaired.result.clean;
+      return { result: withConflictsOf(result, repair), repair: isEnough ? repair : undefined };
     },
   };
 }

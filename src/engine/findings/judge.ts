@@ -1,10 +1,12 @@
 import type { Audit } from "../audit/audit.js";
-import { copyChoice, type Draft, deletedChoice, keepChoice, moveChoice } from "../audit/draft.js";
+import { copyChoice, type Draft, deletedChoice, keepChoice, moveChoice, overrulesGit } from "../audit/draft.js";
 import { aboutEdits, movedCodeDraft } from "../audit/moved-code.js";
 import { conflictsIn, dropHarmless } from "../audit/try-out.js";
 import type { Subject } from "../corrections/decisions.js";
 import { type Copy, type Decision, type Decisions, gitsAnswers, overrules } from "../corrections/decisions.js";
 import { copiesThatMatter, mergeAsDecided } from "../corrections/overrule.js";
+import type { Evidence } from "../lineage/evidence.js";
+import { seen } from "../lineage/evidence.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import { opposite } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
@@ -32,17 +34,22 @@ function statusOf({ subjects, source }: Draft, decisions: Decisions, copied: Rea
   return named || answers.every(Boolean) ? "settled" : "open";
 }
 
-function levelOf({ weight }: Draft, status: Finding["status"], conflicted: boolean): Level {
-  if (status === "settled" || (status === "open" && weight === "noted")) return "notice";
-  if (status === "open" && weight === "agreed" && !conflicted) return "notice";
-  return conflicted || (status === "open" && weight === "thin") ? "warning" : "failure";
+function levelOf(draft: Draft, status: Finding["status"], conflicted: boolean): Level {
+  const { standing } = draft;
+  if (status === "settled") return "notice";
+  if (status === "open" && (standing === "noted" || (standing === "agreed" && !conflicted))) return "notice";
+  return !conflicted && (status === "overruled" || standing === "scattered" || overrulesGit(draft))
+    ? "failure"
+    : "warning";
 }
+
+const HINTED = [seen("hint", "a hint says so")];
 
 function choiceOf(
   role: Subject["role"],
   path: Path,
   to: Path | null,
-  evidence: string[],
+  evidence: Evidence[],
 ): NonNullable<Draft["suggestion"]> {
   if (to === null) return deletedChoice(path, evidence);
   return to === path && role === "addition" ? keepChoice(path, evidence) : moveChoice(path, to, evidence);
@@ -58,9 +65,8 @@ function hintedDraft({ role, parent, path, to }: Decision, picked: Path | null):
     source: path,
     picked: role === "source" && unpaired ? null : picked,
     subjects: [{ role, parent, path, picked }],
-    suggestion: choiceOf(role, path, to, ["a hint says so"]),
+    suggestion: choiceOf(role, path, to, HINTED),
     alternatives: [choiceOf(role, path, picked, [])],
-    weight: "firm",
     message: `A hint says that ${path} ${to === null ? "was deleted" : `belongs at ${to}`}, but git ${git}.`,
     dropKey: `${role} ${parent} ${path}`,
   };
@@ -70,9 +76,8 @@ function hintedCopyDraft(merge: CommitMerge, { parent, path, to }: Copy): Draft 
   return {
     kind: "moved-code",
     ...aboutEdits(merge, parent, path),
-    suggestion: copyChoice(path, to, ["a hint says so"]),
+    suggestion: copyChoice(path, to, HINTED),
     alternatives: [],
-    weight: "firm",
     message: `A hint says that ${merge.names[opposite(parent)]}'s change to ${path} belongs in ${to} as well, but git leaves that file as it is.`,
   };
 }

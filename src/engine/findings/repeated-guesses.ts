@@ -1,3 +1,4 @@
+import { overrulesGit } from "../audit/draft.js";
 import { withdrawn } from "../audit/try-out.js";
 import { moveBetween } from "../lineage/directories/move-between.js";
 import { lookUpFiles } from "../objects/look-up.js";
@@ -37,7 +38,7 @@ function movedAlike(path: Path, { draft: { source, suggestion } }: JudgedDraft):
 /** Whether the second guess took the misplaced edit, and nothing else, to where it belonged all along. */
 export async function cancelOut(first: JudgedDraft, second: JudgedDraft): Promise<boolean> {
   const meant = first.draft.suggestion?.path;
-  const areSure = [first, second].every(({ status, draft }) => status === "open" && draft.weight === "firm");
+  const areSure = [first, second].every(({ status, draft }) => status === "open" && overrulesGit(draft));
   if (!meant || !areSure || movedAlike(meant, second) !== second.draft.picked) return false;
   const { workspace, trees, head } = second.audit.merge;
   const [[misplaced], [carried]] = await Promise.all(

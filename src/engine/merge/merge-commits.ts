@@ -5,6 +5,7 @@ import { type Fork, findFork } from "../history/merge-bases.js";
 import { type Route, routeBetween, routeDown } from "../history/route.js";
 import { DEFAULT_LIMITS, type Limits } from "../limits.js";
 import { algorithmOf } from "../objects/hash.js";
+import type { Path } from "../objects/path.js";
 import type { Repository } from "../objects/repository.js";
 import type { ObjectId } from "../objects/store.js";
 import { Workspace } from "../objects/workspace.js";
@@ -46,6 +47,8 @@ export interface CommitMerge extends TreeMerge {
   tips: PerParent<ObjectId>;
   /** Where the ancestors were given, no commit counts as a side's own. */
   fork: Fork;
+  /** Where several merge bases conflict, so that the ancestor holds what nobody committed. */
+  disputedPaths: ReadonlySet<Path>;
   routeTo(parent: Parent): Promise<Route>;
 }
 
@@ -96,6 +99,7 @@ export async function mergeGivenTrees(
     head,
     tips,
     fork,
+    disputedPaths: new Set(),
     routeTo,
   };
 }
@@ -106,12 +110,14 @@ export async function mergeCommits(workspace: Workspace, request: MergeRequest):
   const { tips } = sidesOf(request);
   const fork = await forkOf(workspace, request);
   const [ours, theirs] = [tips[OURS], tips[THEIRS]].map((id) => repository.commit(id).tree);
-  return mergeGivenTrees(workspace, request, {
-    trees: [await ancestorTree(workspace, fork.bases), ours, theirs],
+  const disputedPaths = new Set<Path>();
+  const merge = await mergeGivenTrees(workspace, request, {
+    trees: [await ancestorTree(workspace, fork.bases, disputedPaths), ours, theirs],
     fork,
     routeTo: async (parent) =>
       request.ancestors
         ? routeBetween(repository, fork.bases, tips[parent])
         : routeDown(repository, fork.bases, fork.own[parent - 1], tips[parent]),
   });
+  return { ...merge, disputedPaths };
 }

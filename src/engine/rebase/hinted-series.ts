@@ -1,4 +1,5 @@
 import type { Audit } from "../audit/audit.js";
+import { overrulesGit } from "../audit/draft.js";
 import { ensure, groupBy } from "../collections.js";
 import { Damage } from "../findings/damage.js";
 import { type HintedMerge, hintMerge } from "../findings/hinted-merge.js";
@@ -14,14 +15,14 @@ const sameEnd = (a: MergeResult, b: MergeResult): boolean => a.tree === b.tree &
 
 /** Whether `accept` or the fix may take a finding's suggestion to get past its step. */
 const leadsOn = ({ status, conflicted, draft }: JudgedDraft): boolean =>
-  status === "open" && draft.suggestion !== undefined && (conflicted || draft.weight === "firm");
+  status === "open" && draft.suggestion !== undefined && (conflicted || overrulesGit(draft));
 
 /** One cause shows at each commit that meets it. The step that stands for them is the first at which it is worst. */
 function oneForEachCause(sightings: readonly JudgedDraft[], gits: ReadonlySet<Audit>): JudgedDraft[] {
   const rank = ({ audit, level, draft }: JudgedDraft): number => {
     if (level === "notice") return 3;
     // Files that git's earlier steps left behind make its later ones look less sure than they are.
-    if (draft.weight === "thin") return 2;
+    if (!draft.standing && !overrulesGit(draft)) return 2;
     return gits.has(audit) ? 0 : 1;
   };
   return [...groupBy(sightings, ({ draft }) => `${draft.mover} ${draft.source}`).values()].flatMap((same) => {
@@ -64,7 +65,12 @@ export async function hintSeries(
   const matters = (finding: JudgedDraft): boolean => !endsWell || !(leadsOn(finding) || finding.status === "overruled");
   const all = await Promise.all(hinted.values());
   const sightings = all.flatMap(({ judged }) => judged).filter(matters);
-  const damage = await Damage.of(earlier, hints, headTree);
+  const damage = await Damage.of(
+    earlier,
+    hints,
+    headTree,
+    git.steps.flatMap(({ drafts }) => drafts),
+  );
   return {
     main,
     hints,

@@ -53,7 +53,7 @@ export async function hintStep(step: Audit, hints: readonly Hint[], explains: bo
   }
   const reading = readingOf(hinted);
   const problems = explains
-    ? (await interpretHints(step.merge, hints)).problems
+    ? (await interpretHints(step, hints)).problems
     : reading.problems.map((problem, index) => (elsewhere[index] ? ELSEWHERE : problem));
   return { ...hinted, readings: new Map([[step, { ...reading, problems }]]) };
 }

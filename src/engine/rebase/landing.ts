@@ -1,6 +1,6 @@
 import type { Audit } from "../audit/audit.js";
 import { PreviewError } from "../errors.js";
-import type { Landing } from "../findings/compose.js";
+import type { Prediction } from "../findings/compose.js";
 import { hintMerge } from "../findings/hinted-merge.js";
 import { forkOf } from "../merge/merge-commits.js";
 import { PARENTS, THEIRS } from "../merge/sides.js";
@@ -57,7 +57,7 @@ export async function landByReplay(
   workspace: Workspace,
   options: PreviewOptions,
   method: "rebase" | "cherry-pick",
-): Promise<Landing> {
+): Promise<Prediction> {
   const listed = method === "rebase" ? picksOfRebase(workspace, options) : picksOfCherryPick(workspace, options);
   const { picks, keepClear, ancestors } = await listed;
   const series = await Series.of(workspace, options, picks, method);

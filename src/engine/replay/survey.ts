@@ -44,7 +44,7 @@ export class Survey {
     const strays = drafts.filter(
       ({ kind, source, picked }) => kind === "directory-rename" && picked === source && added.at(source),
     );
-    const { changes } = await audit.mover(OURS);
+    const { changes } = await audit.lineages.of(OURS);
     return new Survey(
       series,
       merge.trees,
@@ -78,7 +78,7 @@ export class Survey {
     if (!merge.result.clean || !meetsOnlyInRenames(merge) || !(await this.#isUnrivalled(merge))) return undefined;
     const audit = new Audit(merge);
     audit.drafts = await tryOut(
-      merge,
+      audit,
       added.all.flatMap(({ path }) => strays.get(path) ?? []),
     );
     return audit;

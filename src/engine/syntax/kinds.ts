@@ -1,30 +1,51 @@
-const PROSE = "md mdx rst txt adoc tex";
-/** Code crosses between these without changing its words. */
-const KINDS = [
-  "js jsx mjs cjs ts tsx mts cts vue svelte",
-  "c h cc cpp cxx hh hpp m mm inl",
-  "css scss less sass",
-  PROSE,
-  "yml yaml",
-  "java kt groovy scala",
-];
-const KIND_OF = new Map(KINDS.flatMap((kind) => kind.split(" ").map((extension) => [extension, kind] as const)));
+/** A line that is written for one extension of a group is as good in the others. */
+const LANGUAGES = {
+  script: "js jsx mjs cjs ts tsx mts cts vue svelte",
+  c: "c h cc cpp cxx hh hpp m mm inl",
+  style: "css scss less",
+  markdown: "md mdx markdown",
+  yaml: "yml yaml",
+  html: "html htm",
+};
+const PROSE = "markdown rst txt adoc tex org";
+/** Text crosses between the languages of a kind with most of its words. */
+const KINDS = [PROSE, "style sass", "java kt groovy scala"];
+const SETTINGS = "yaml json jsonc json5 toml ini cfg conf env properties xml plist csproj props gradle mod tf";
 
-/** A name such as "config.h.in" has two, and one with no extension is of the kind "". */
-export function kindsOf(name: string): string[] {
-  const kinds: string[] = [];
-  for (let dot = name.indexOf("."), next = 0; dot >= 0; dot = next) {
-    next = name.indexOf(".", dot + 1);
-    const extension = name.slice(dot + 1, next < 0 ? name.length : next);
-    kinds.push(KIND_OF.get(extension) ?? extension);
-  }
-  return kinds.length > 0 ? kinds : [""];
+/** It says how a file is used, and not what it is written in. */
+const TEMPLATE = /\.(?:in|dist|example|sample|template)$/;
+
+const tableOf = (groups: readonly (readonly [name: string, members: string])[]): Map<string, string> =>
+  new Map(groups.flatMap(([name, members]) => members.split(" ").map((member) => [member, name] as const)));
+const LANGUAGE_OF = tableOf(Object.entries(LANGUAGES));
+const KIND_OF = tableOf(KINDS.map((kind) => [kind, kind]));
+
+/** A name such as "page.html.twig" has two, and one with no extension has the language "". */
+function languagesOf(name: string): string[] {
+  const [, ...extensions] = name.replace(TEMPLATE, "").split(".");
+  return extensions.length > 0 ? extensions.map((extension) => LANGUAGE_OF.get(extension) ?? extension) : [""];
 }
 
-/** Whether a file may be written in the source's language. */
-export function areOfAKind(source: string, name: string): boolean {
-  const [kind, kinds] = [kindsOf(source).at(-1) as string, kindsOf(name)];
-  return kinds.includes(kind) || kind === "" || kinds.includes("");
+export const kindsOf = (name: string): string[] =>
+  languagesOf(name).map((language) => KIND_OF.get(language) ?? language);
+
+const mayMatch = (source: readonly string[], other: readonly string[]): boolean =>
+  other.includes(source[source.length - 1]) || source.includes("") || other.includes("");
+
+/** Whether a file is worth searching for the source's lines. */
+export const areOfAKind = (source: string, name: string): boolean => mayMatch(kindsOf(source), kindsOf(name));
+
+/** Whether a line that was written for the source can stand in this file. Plain text can stand in any prose. */
+export function shareALanguage(source: string, name: string): boolean {
+  const [old, current] = [source, name].map(languagesOf);
+  return mayMatch(old, current) || old.includes(current[current.length - 1]) || (old.includes("txt") && isProse(name));
 }
 
-export const isProse = (name: string): boolean => kindsOf(name).at(-1) === PROSE;
+/** A name in capitals alone, such as NEWS, is prose too. */
+export const isProse = (name: string): boolean => kindsOf(name).at(-1) === PROSE || /^[A-Z_-]+$/.test(name);
+
+/** Settings and build files, which projects copy from each other and then fill in. */
+export function isSettings(name: string): boolean {
+  const language = languagesOf(name).at(-1) as string;
+  return name.startsWith(".") || SETTINGS.split(" ").includes(language) || (language === "" && !isProse(name));
+}

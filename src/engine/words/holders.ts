@@ -5,6 +5,10 @@ const NONE = -1;
 const COMMON = 64;
 const LEAST_ROOM = 2048;
 
+/** The one measure of a word's or a line's rarity: 1 if only the two compared texts have it, and 0 if `many` more do. */
+export const rarity = (holders: number, many: number): number =>
+  Math.max(0, 1 - Math.log(Math.max(holders - 1, 1)) / Math.log(many + 1));
+
 /** Adds up votes for texts, known by their positions. */
 export class Tally {
   readonly scores: Float64Array;

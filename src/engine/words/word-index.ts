@@ -4,7 +4,7 @@ import { extensionOf } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { isRegular } from "../objects/tree.js";
 import type { Workspace } from "../objects/workspace.js";
-import { Holders, Tally } from "./holders.js";
+import { Holders, rarity, Tally } from "./holders.js";
 import { haveOtherIds, overlap, readWords, type Words } from "./words.js";
 
 const SHORTLIST = 6;
@@ -46,12 +46,7 @@ export class WordIndex {
     this.#ids = [...texts.keys()];
     this.#tally = new Tally(texts.size);
     this.#holders = new Holders([...texts.values()].map(({ words }) => words));
-    // A word that only the two compared texts have counts in full, like one that only one of them has.
-    const scale = texts.size + 1;
-    this.#weights = Float64Array.from(
-      { length: scale },
-      (_, count) => Math.log(scale / Math.max(count - 1, 1)) / Math.log(scale),
-    );
+    this.#weights = Float64Array.from({ length: texts.size + 1 }, (_, holders) => rarity(holders, texts.size));
   }
 
   /** From 0 to 1. */
@@ -60,6 +55,12 @@ export class WordIndex {
     const second = this.texts.get(b);
     if (!first?.words.length || !second?.words.length || haveOtherIds(first, second)) return 0;
     return a === b ? 1 : (2 * overlap(first.words, second.words, this.#weigh)) / (this.#total(a) + this.#total(b));
+  }
+
+  /** How much of these words a text has, from 0 to 1. Common words alone never come to much. */
+  shareIn(words: Int32Array, id: ObjectId): number {
+    const theirs = this.texts.get(id)?.words ?? new Int32Array();
+    return overlap(words, theirs, this.#weigh) / Math.max(1, overlap(words, words, this.#weigh));
   }
 
   shareALine(a: ObjectId, b: ObjectId): boolean {

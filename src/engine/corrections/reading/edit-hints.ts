@@ -7,7 +7,7 @@ import { ANCESTOR, opposite, PARENTS, type Parent } from "../../merge/sides.js";
 import { isInside, joinPath, type Path, reroot, showDirectory } from "../../objects/path.js";
 import { isRegular } from "../../objects/tree.js";
 import { type Copy, gitsAnswers } from "../decisions.js";
-import { followEdits } from "../follow.js";
+import type { Followings } from "../follow.js";
 import { because, isLegal, type Problem, type Reading, type Ruling, unknownPath } from "./reading.js";
 
 const asDirectory = (node: PathNode, { directory }: EditHint): boolean =>
@@ -64,9 +64,10 @@ async function readCopy(
 
 /** What the hints `follow` and `+>` say, by their position in the list. The walk must be open at their paths. */
 export async function readEditHints(
-  merge: CommitMerge,
+  followings: Followings,
   hints: readonly Hint[],
 ): Promise<{ readings: Map<number, Reading>; copies: Copy[] }> {
+  const { merge } = followings.lineages;
   const readings = new Map<number, Reading>();
   const copies: Copy[] = [];
   const followed: { index: number; hint: EditHint; node: PathNode }[] = [];
@@ -101,12 +102,11 @@ export async function readEditHints(
     const asked: { index: number; file: FileEntry }[] = [];
     for (const { index, hint, node } of followed)
       for (const file of await editedAt(merge, node, hint, opposite(parent))) asked.push({ index, file });
-    const followings = await followEdits(
-      merge,
+    const found = await followings.of(
       parent,
       asked.map(({ file }) => file),
     );
-    for (const [at, following] of followings.entries()) {
+    for (const [at, following] of found.entries()) {
       if (!following?.edits.some(({ way }) => way !== "git's")) continue;
       const subject = { role: "source", parent, path: following.source } as const;
       rulings.get(asked[at].index)?.push({ ...subject, to: gitsAnswer(subject), following });

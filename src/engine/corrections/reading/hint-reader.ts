@@ -7,7 +7,7 @@ import type { PathNode } from "../../merge/path-node.js";
 import { ANCESTOR, OURS, opposite, PARENTS, type Parent, THEIRS } from "../../merge/sides.js";
 import { isInside, joinPath, type Path, parentsOf, reroot, showDirectory } from "../../objects/path.js";
 import { sameVersion } from "../../objects/tree.js";
-import { differOnlyInCase } from "../../words/path-words.js";
+import { differOnlyInCase } from "../../syntax/path-words.js";
 import { because, isLegal, type Reading, type Ruling, unknownPath } from "./reading.js";
 
 const isAddedBy = (node: PathNode | undefined, parent: Parent): boolean =>

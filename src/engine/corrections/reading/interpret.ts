@@ -3,6 +3,7 @@ import type { CommitMerge } from "../../merge/merge-commits.js";
 import { PARENTS } from "../../merge/sides.js";
 import { type Path, parentsOf } from "../../objects/path.js";
 import { type Decision, Decisions } from "../decisions.js";
+import type { Followings } from "../follow.js";
 import { readEditHints } from "./edit-hints.js";
 import { HintReader } from "./hint-reader.js";
 import { because, type Problem, type Reading } from "./reading.js";
@@ -43,14 +44,17 @@ function findClash(decisions: Decisions): { hint: number; problem: string } | un
 }
 
 /** Works out what hints say about the files of one merge. `accept` must have been expanded, and says nothing. */
-export async function interpretHints(merge: CommitMerge, hints: readonly Hint[]): Promise<Interpretation> {
+export async function interpretHints(
+  { merge, followings }: { merge: CommitMerge; followings: Followings },
+  hints: readonly Hint[],
+): Promise<Interpretation> {
   const paths = hints.flatMap((hint) =>
     "from" in hint ? [hint.from, hint.to] : hint.kind === "accept" ? [] : [hint.path],
   );
   await merge.walk.open(paths);
   const reader = new HintReader(merge, paths);
   const readings: Reading[] = [];
-  const edits = await readEditHints(merge, hints);
+  const edits = await readEditHints(followings, hints);
   for (const [index, hint] of hints.entries())
     readings.push(
       hint.kind === "follow" || hint.kind === "copy" ? (edits.readings.get(index) ?? []) : await reader.read(hint),

@@ -1,10 +1,14 @@
-import type { Mover } from "../../audit/audit.js";
 import { increment, isDefined, ranked } from "../../collections.js";
 import type { FileEntry, PathNode } from "../../merge/path-node.js";
 import { ANCESTOR, type Parent } from "../../merge/sides.js";
-import { directoryAbove, isInside, type Path, parentOf, reroot, showDirectory } from "../../objects/path.js";
+import { directoryAbove, isInside, nameOf, type Path, parentOf, reroot, showDirectory } from "../../objects/path.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isDirectory } from "../../objects/tree.js";
+import { isFurniture, isPlaceholder } from "../../syntax/path-names.js";
+import { differOnlyInCase } from "../../syntax/path-words.js";
+import type { Evidence } from "../evidence.js";
+import { seen } from "../evidence.js";
+import type { Lineage } from "../lineage.js";
 
 /** So many retouched files are enough to show where a directory went. */
 const LEARNED = 60;
@@ -18,6 +22,8 @@ export interface DirectoryMove {
   left: number;
   /** The names in the directory that stayed, or that the mover put there. */
   staying: string[];
+  /** What says that the old directory still does its job. */
+  livesOn?: string;
   movedIn?: ObjectId;
 }
 
@@ -35,6 +41,34 @@ export function describeMove(
   const stragglers = staying.length > 2 ? `${staying.length} entries` : staying.join(" and ");
   const files = staying.length > 0 ? `${count} files of` : share;
   return `${name} moved ${files} ${showDirectory(from)} to ${showDirectory(to)}${stragglers && `, leaving ${stragglers}`}`;
+}
+
+/** The files that turned up show one family of evidence, and their going together another. */
+export function evidenceForMove(name: string, move: DirectoryMove, destination = move.destinations[0]): Evidence[] {
+  const { from, destinations, left, staying, livesOn } = move;
+  const [to, votes] = destination;
+  const found = destinations.reduce((sum, [, count]) => sum + count, 0);
+  return [
+    seen("content", describeMove(name, move, destination)),
+    ...(votes >= 2 ? [seen("neighbours")] : []),
+    ...(differOnlyInCase(from, to) ? [seen("path")] : []),
+    ...(3 * votes >= 2 * found && 2 * votes >= left ? [] : [seen("rival")]),
+    ...(livesOn || votes < 3 * staying.length ? [seen("lives-on", livesOn)] : []),
+  ];
+}
+
+/** A directory does its job while it is given new files, or has work done on one that is not just a signpost. */
+function stillInUse({ name, parent, changes }: Lineage, directory: PathNode, target: Path): string | undefined {
+  const isLeftBehind = (node: PathNode): boolean => !changes.added.at(reroot(node.path, directory.path, target));
+  const live = directory.children?.find(
+    (node) =>
+      node.file(parent) &&
+      node.changedBy(parent) &&
+      !isFurniture(node.name) &&
+      !isPlaceholder(node.name) &&
+      isLeftBehind(node),
+  );
+  return live && `${name} ${live.file(ANCESTOR) ? "still works on" : "added"} ${live.path}`;
 }
 
 /** Whether a parent took so much out of a directory that it may have moved it. This reads nothing. */
@@ -59,6 +93,13 @@ function tally(
     const home = parentOf(file.path);
     const target =
       successor && directoryAbove(parentOf(successor), home === directory ? "" : reroot(home, directory, ""));
+    // Any directory may have a placeholder, so one shows a move only where the directory kept its name.
+    if (
+      isPlaceholder(file.name) &&
+      files.every(({ name }) => isPlaceholder(name)) &&
+      nameOf(target ?? "") !== nameOf(directory)
+    )
+      continue;
     if (target !== undefined && target !== directory) increment(votes, target);
   }
   return ranked(votes);
@@ -66,7 +107,7 @@ function tally(
 
 /** Follows the files that left a directory. For a new file directly in it, its own siblings count if any moved. */
 export async function traceDirectory(
-  mover: Mover,
+  mover: Lineage,
   directory: PathNode,
   forFile: boolean,
 ): Promise<DirectoryMove | undefined> {
@@ -108,7 +149,13 @@ export async function traceDirectory(
       const stayers = staying.filter(({ file }) => file || !ofFiles || !forFile).length;
       if (destinations[0][1] < 2 || moved.size < 2 * stayers || (stayers === 0 && moved.size < 2)) return undefined;
     }
-    return { from: directory.path, destinations, left: files.length, staying: staying.map(({ name }) => name) };
+    return {
+      from: directory.path,
+      destinations,
+      left: files.length,
+      staying: staying.map(({ name }) => name),
+      livesOn: stillInUse(mover, directory, target),
+    };
   }
   return undefined;
 }

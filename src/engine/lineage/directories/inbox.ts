@@ -3,7 +3,7 @@ import { shortId } from "../../objects/commit.js";
 import type { Path } from "../../objects/path.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isDirectory, type Version } from "../../objects/tree.js";
-import { stemOf } from "../../words/path-words.js";
+import { stemOf } from "../../syntax/path-words.js";
 import type { HistoryBudget } from "../history/history-budget.js";
 
 /** How far before the ancestor to look, along first parents. */

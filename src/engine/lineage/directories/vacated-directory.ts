@@ -1,22 +1,19 @@
-import type { Mover } from "../../audit/audit.js";
 import { increment, ranked } from "../../collections.js";
 import type { FileEntry, PathNode } from "../../merge/path-node.js";
 import { ANCESTOR, type Parent } from "../../merge/sides.js";
 import { visitNodes } from "../../merge/tree-walk.js";
 import { directoryAbove, joinPath, type Path, reroot } from "../../objects/path.js";
 import { isRegular } from "../../objects/tree.js";
-import { frozenPlace, stillDefined, wasStartedAfresh } from "../../words/frozen-copy.js";
+import { stillDefined, wasStartedAfresh } from "../../syntax/declarations.js";
+import { frozenPlace, isFurniture, publishedPlace } from "../../syntax/path-names.js";
 import { plainLikeness, wordsOf } from "../../words/words.js";
+import type { Lineage } from "../lineage.js";
 import type { DirectoryMove } from "./directory-move.js";
 
 const SAMPLE = 24;
 const SAME_FILE = 0.5;
 /** How much more like the old file its copy must be than what took its place. */
 const CLEAR_MARGIN = 0.2;
-
-/** What any repository or package has at its top, whatever it holds. */
-export const isFurniture = (name: string): boolean =>
-  /^(?:\.|(?:readme|licen[cs]e|copying|notice|contributing|code_of_conduct|codeowners|security)\b)/i.test(name);
 
 /** The ancestor's entries of a directory that a parent did not touch. */
 function untouched(directory: PathNode, mover: Parent): string[] {
@@ -33,7 +30,7 @@ export function mayBeVacated(directory: PathNode, mover: Parent): boolean {
 }
 
 /** Its old files, if each of them was removed or replaced. */
-function formerFiles({ parent }: Mover, directory: PathNode): FileEntry[] | undefined {
+function formerFiles({ parent }: Lineage, directory: PathNode): FileEntry[] | undefined {
   const files: FileEntry[] = [];
   let vacated = true;
   visitNodes(directory, (node) => {
@@ -47,7 +44,7 @@ function formerFiles({ parent }: Mover, directory: PathNode): FileEntry[] | unde
 }
 
 /** How many of these files are found under `to`, rather than at their old paths. */
-async function countMoved(mover: Mover, files: readonly FileEntry[], from: Path, to: Path): Promise<number> {
+async function countMoved(mover: Lineage, files: readonly FileEntry[], from: Path, to: Path): Promise<number> {
   const { workspace, changes, parent } = mover;
   const pairs = files.flatMap((file) => {
     const copy = changes.added.at(reroot(file.path, from, to));
@@ -61,7 +58,7 @@ async function countMoved(mover: Mover, files: readonly FileEntry[], from: Path,
     ({ file, copy, current }, [before, there, here]) => {
       const old = wordsOf(before);
       const likeness = file.id === copy.id ? 1 : plainLikeness(old, wordsOf(there));
-      if (likeness < SAME_FILE || frozenPlace(from, to, before)) return;
+      if (likeness < SAME_FILE || frozenPlace(from, to) || publishedPlace(file.path, copy.path)) return;
       if (!current) counts.removed++;
       else if (likeness >= plainLikeness(old, wordsOf(here)) + CLEAR_MARGIN)
         counts[stillDefined(before, here) || wasStartedAfresh(before, here) ? "rewritten" : "replaced"]++;
@@ -72,11 +69,11 @@ async function countMoved(mover: Mover, files: readonly FileEntry[], from: Path,
 }
 
 /** Where a directory went as a whole, if its name is in use again. The root, which never goes away, is one of these. */
-export async function traceVacated(mover: Mover, directory: PathNode): Promise<DirectoryMove | undefined> {
+export async function traceVacated(mover: Lineage, directory: PathNode): Promise<DirectoryMove | undefined> {
   const files = mayBeVacated(directory, mover.parent) ? formerFiles(mover, directory) : undefined;
   if (!files || files.length < 2) return undefined;
   const from = directory.path;
-  const { walk } = mover.audit.merge;
+  const { walk } = mover.merge;
   const sample = files.filter((_, index) => index % Math.ceil(files.length / SAMPLE) === 0);
   const homes = new Map<Path, number>();
   for (const { path, name } of sample) {

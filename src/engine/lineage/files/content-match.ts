@@ -1,7 +1,7 @@
 import { ensure, groupBy } from "../../collections.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import type { Workspace } from "../../objects/workspace.js";
-import { namesAreAlike } from "../../words/path-words.js";
+import { namesAreAlike } from "../../syntax/path-words.js";
 import { referencesFor, WordIndex } from "../../words/word-index.js";
 
 /** A shared name breaks a near tie, and lowers the bar; it never makes a match alone. */
@@ -16,15 +16,12 @@ export interface ContentMatch {
   merit: number;
 }
 
-export interface ContentVerdict {
+export interface ContentMatches {
   /** The files that are alike enough to be the successor and are not more like another source, best first. */
   plausible: ContentMatch[];
   /** Set when one of them stands out. */
   best: ContentMatch | undefined;
 }
-
-export const describeLikeness = (likeness: number): string =>
-  `they share ${Math.floor(likeness * 100)}% of their words, boilerplate discounted`;
 
 /** Finds successors by words, for files that git's line-by-line score does not connect. */
 export class ContentMatcher {
@@ -54,7 +51,7 @@ export class ContentMatcher {
     this.#sources = this.#searchAmong(sources);
   }
 
-  successorsOf(source: FileEntry): ContentVerdict {
+  successorsOf(source: FileEntry): ContentMatches {
     const rivalMerit = ({ file }: ContentMatch): number =>
       this.#sources(file).find((rival) => rival.file.path !== source.path)?.merit ?? 0;
     const plausible = this.#destinations(source)

@@ -1,17 +1,18 @@
-import type { Mover } from "../../audit/audit.js";
-import type { WrongPick } from "../../audit/doubtful-rename.js";
 import { groupBy } from "../../collections.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { extensionOf } from "../../objects/path.js";
 import { isRegular } from "../../objects/tree.js";
-import { stemOf } from "../../words/path-words.js";
+import { stemOf } from "../../syntax/path-words.js";
 import { readStamps } from "../../words/stamp.js";
+import { seen } from "../evidence.js";
+import type { Lineage } from "../lineage.js";
+import type { FileMove } from "./move.js";
 
 /** Beyond this many new files of its type, a form's id is not looked for among them. */
 const MAX_SEARCHED = 2000;
 
 /** Git's pairs that are two copies of one template, each with an id of its own. */
-export async function doubtForms(mover: Mover, sources: readonly FileEntry[]): Promise<Map<FileEntry, WrongPick>> {
+export async function doubtForms(mover: Lineage, sources: readonly FileEntry[]): Promise<Map<FileEntry, FileMove>> {
   const { workspace, changes, neighbours } = mover;
   const pairs = sources.flatMap((source) => {
     const pick = mover.pickOf(source);
@@ -27,7 +28,7 @@ export async function doubtForms(mover: Mover, sources: readonly FileEntry[]): P
     const [old, current] = [stamps.get(source.id), stamps.get(pick.id)];
     return old && current && old !== current;
   });
-  const doubts = new Map<FileEntry, WrongPick>();
+  const doubts = new Map<FileEntry, FileMove>();
   if (strangers.length === 0) return doubts;
 
   const types = new Set(strangers.map(({ source }) => extensionOf(source.name)));
@@ -44,11 +45,11 @@ export async function doubtForms(mover: Mover, sources: readonly FileEntry[]): P
     const asset = changes.deleted.at(stemOf(source.path));
     if (second || (asset && neighbours.exactSuccessor(asset)?.path === stemOf(pick.path))) continue;
     const evidence = [
-      ...(successor ? ["it has the same id"] : []),
-      `${pick.path} is the same template with another id`,
-      ...(asset && !successor ? [`${asset.path}, which it describes, is gone`] : []),
+      ...(successor ? [seen("id", "it has the same id")] : []),
+      seen("content", `${pick.path} is the same template with another id`),
+      ...(asset && !successor ? [seen("neighbours", `${asset.path}, which it describes, is gone`)] : []),
     ];
-    doubts.set(source, { evidence, firm: evidence.length > 1, successor });
+    doubts.set(source, { source, destination: successor, evidence });
   }
   return doubts;
 }

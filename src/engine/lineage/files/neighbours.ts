@@ -4,6 +4,8 @@ import type { FileEntry, PathNode } from "../../merge/path-node.js";
 import { visitNodes } from "../../merge/tree-walk.js";
 import { directoryAbove, type Path, parentOf, reroot, showDirectory } from "../../objects/path.js";
 import type { Workspace } from "../../objects/workspace.js";
+import type { Evidence } from "../evidence.js";
+import { seen } from "../evidence.js";
 import { ContentMatcher } from "./content-match.js";
 
 /** Beyond this many new files, only those with a neighbour's name are compared with it. */
@@ -23,7 +25,9 @@ export interface Expectation {
   distance: number;
 }
 
-export function describeExpectation({ from, to, votes, others, distance }: Expectation): string {
+export const wentAlike = (expectation: Expectation): Evidence => seen("neighbours", describeExpectation(expectation));
+
+function describeExpectation({ from, to, votes, others, distance }: Expectation): string {
   const target = showDirectory(to);
   if (distance > 0 && others === 1) return `the only other file that left ${showDirectory(from)} went to ${target}`;
   if (distance > 0) return `${votes} of the ${others} other files that left ${showDirectory(from)} went to ${target}`;

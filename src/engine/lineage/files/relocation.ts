@@ -1,17 +1,18 @@
 import { posix } from "node:path";
-import type { Audit } from "../../audit/audit.js";
 import type { FileEntry, PathNode } from "../../merge/path-node.js";
 import { ANCESTOR, opposite, type Parent } from "../../merge/sides.js";
 import { parentOf, pathFromBytes, reroot } from "../../objects/path.js";
-import type { ObjectId } from "../../objects/store.js";
 import { isRegular, type Version } from "../../objects/tree.js";
-import { namesPendingWork } from "../../words/frozen-copy.js";
+import { namesPendingWork } from "../../syntax/path-names.js";
 import { stampOf } from "../../words/stamp.js";
 import { plainLikeness, wordsOf } from "../../words/words.js";
 import { describeMove } from "../directories/directory-move.js";
 import { mayBeVacated, traceVacated } from "../directories/vacated-directory.js";
+import { likeName, sameContent, seen } from "../evidence.js";
 import { describeFate, movingCommit } from "../history/branch-history.js";
-import { ContentMatcher, describeLikeness } from "./content-match.js";
+import type { Lineages } from "../lineage.js";
+import { ContentMatcher } from "./content-match.js";
+import type { FileMove } from "./move.js";
 
 /** Above this the file was merely edited, unless it is an exact swap with one close by. */
 export const EDITED = 0.8;
@@ -30,18 +31,15 @@ export interface Suspect {
   current: Version;
 }
 
-export interface Relocated {
-  to: PathNode;
-  evidence: string[];
-  firm: boolean;
+export interface Relocated extends FileMove {
+  destination: FileEntry;
   /** "copy": only its text turned up elsewhere. "chain": its path has passed on to another file. "sure": it moved. */
   basis: "copy" | "chain" | "sure";
-  movedIn?: ObjectId;
 }
 
 /** An exact swap or rotation with a file in the same directory, or with a namesake in one beside it. */
 async function swappedNearby(
-  { merge: { walk } }: Audit,
+  { merge: { walk } }: Lineages,
   { parent, source, current }: Suspect,
 ): Promise<Relocated | undefined> {
   const directory = source.node.parent as PathNode;
@@ -61,17 +59,20 @@ async function swappedNearby(
   return (
     to &&
     from && {
-      to,
-      evidence: ["the content is identical", `${source.path} now holds what was ${from.path}`],
-      firm: true,
+      source,
+      destination: to.file(parent) as FileEntry,
+      evidence: [
+        seen("id", "the content is identical"),
+        seen("remark", `${source.path} now holds what was ${from.path}`),
+      ],
       basis: to === from ? "sure" : "chain",
     }
   );
 }
 
 /** The new file that a symlink at the old path points to. */
-async function linkedTo(audit: Audit, { parent, source, current }: Suspect): Promise<Relocated | undefined> {
-  const { workspace, walk } = audit.merge;
+async function linkedTo(lineages: Lineages, { parent, source, current }: Suspect): Promise<Relocated | undefined> {
+  const { workspace, walk } = lineages.merge;
   const [link] = await workspace.evidence.read([current.id]);
   const target = pathFromBytes(link).trim();
   const path = posix.join(parentOf(source.path), target);
@@ -85,13 +86,13 @@ async function linkedTo(audit: Audit, { parent, source, current }: Suspect): Pro
   if (likeness < REPLACED || (file.id !== source.id && stampOf(before) !== stampOf(after))) return undefined;
   // A link such as "latest" is pointed at each release in turn.
   const basis = namesPendingWork(source.path) ? "chain" : "sure";
-  return { to, evidence: [`${source.path} is now a symlink to it`], firm: true, basis };
+  return { source, destination: file, evidence: [seen("id", `${source.path} is now a symlink to it`)], basis };
 }
 
 /** Its place in a directory that moved as a whole. */
-async function movedWithDirectory(audit: Audit, { parent, source }: Suspect): Promise<Relocated | undefined> {
+async function movedWithDirectory(lineages: Lineages, { parent, source }: Suspect): Promise<Relocated | undefined> {
   for (let directory = source.node.parent; directory && mayBeVacated(directory, parent); directory = directory.parent) {
-    const mover = await audit.mover(parent);
+    const mover = await lineages.of(parent);
     const move = await traceVacated(mover, directory);
     const file = move && mover.changes.added.at(reroot(source.path, move.from, move.destinations[0][0]));
     if (!move || !file || !isRegular(file)) continue;
@@ -99,18 +100,14 @@ async function movedWithDirectory(audit: Audit, { parent, source }: Suspect): Pr
       await mover.workspace.evidence.read([source.id, file.id, (source.node.file(parent) as Version).id])
     ).map((data) => wordsOf(data));
     if (file.id !== source.id && plainLikeness(old, there) < plainLikeness(old, here) + CLEAR_MARGIN) return undefined;
-    return {
-      to: file.node,
-      evidence: [describeMove(mover.name, move, move.destinations[0])],
-      firm: true,
-      basis: "sure",
-    };
+    const evidence = [seen("neighbours", describeMove(mover.name, move, move.destinations[0])), seen("content")];
+    return { source, destination: file, evidence, basis: "sure" };
   }
   return undefined;
 }
 
-async function movedAway(audit: Audit, { parent, source, current }: Suspect): Promise<Relocated | undefined> {
-  const { changes, neighbours, pairing, history, workspace } = await audit.mover(parent);
+async function movedAway(lineages: Lineages, { parent, source, current }: Suspect): Promise<Relocated | undefined> {
+  const { changes, neighbours, pairing, history, workspace } = await lineages.of(parent);
   const newcomer = changes.after.at(source.path) as FileEntry;
   const few = (files: readonly FileEntry[], near: (file: FileEntry) => boolean): readonly FileEntry[] =>
     files.length <= FEW_FILES ? files : files.filter(near).slice(0, FEW_FILES);
@@ -130,7 +127,7 @@ async function movedAway(audit: Audit, { parent, source, current }: Suspect): Pr
   const matcher = await ContentMatcher.of(workspace, [source], predecessors, [...added, ...modified], [newcomer]);
   const { index } = matcher;
   const here = index.likeness(source.id, current.id);
-  const { result, pairings } = audit.merge;
+  const { result, pairings } = lineages.merge;
   const conflicted = result.stages.has(
     pairings[opposite(parent)].bySource.get(source.node)?.destination.path ?? source.path,
   );
@@ -144,20 +141,24 @@ async function movedAway(audit: Audit, { parent, source, current }: Suspect): Pr
     // Otherwise it is a copy, and the file itself was then edited.
     if (!origin && here >= REPLACED) return undefined;
     const evidence = [
-      best.file.id === source.id ? "the content is identical" : describeLikeness(best.likeness),
-      origin ? `${source.path} now holds what was ${origin.path}` : `little of it is left at ${source.path}`,
+      sameContent(best.file.id === source.id, best.likeness),
+      origin
+        ? seen("neighbours", `${source.path} now holds what was ${origin.path}`)
+        : seen("remark", `little of it is left at ${source.path}`),
+      ...likeName(source.name, best.file.name),
+      ...(conflicted || best.likeness >= INTACT ? [] : [seen("gits-pair", "git merges it cleanly where it was")]),
     ];
     const basis = !origin ? "copy" : origin.node === best.file.node ? "sure" : "chain";
-    return { to: best.file.node, evidence, firm: conflicted || best.likeness >= INTACT, basis };
+    return { source, destination: best.file, evidence, basis };
   }
   const fate = conflicted && here < REPLACED && added.length > 0 ? await history.fateOfReplaced(source) : undefined;
   const traced = fate?.kind === "moved" ? changes.added.at(fate.to) : undefined;
   return (
     fate &&
     traced && {
-      to: traced.node,
-      evidence: [describeFate(fate)],
-      firm: true,
+      source,
+      destination: traced,
+      evidence: [seen("commit", describeFate(fate))],
       basis: "copy",
       movedIn: movingCommit(fate),
     }
@@ -165,9 +166,13 @@ async function movedAway(audit: Audit, { parent, source, current }: Suspect): Pr
 }
 
 /** Where the old text of a path went. `likeness` is that of what is there now. */
-export async function relocationOf(audit: Audit, suspect: Suspect, likeness: number): Promise<Relocated | undefined> {
-  if (!isRegular(suspect.current)) return linkedTo(audit, suspect);
-  const swapped = await swappedNearby(audit, suspect);
+export async function relocationOf(
+  lineages: Lineages,
+  suspect: Suspect,
+  likeness: number,
+): Promise<Relocated | undefined> {
+  if (!isRegular(suspect.current)) return linkedTo(lineages, suspect);
+  const swapped = await swappedNearby(lineages, suspect);
   if (swapped || likeness >= EDITED) return swapped;
-  return (await movedWithDirectory(audit, suspect)) ?? movedAway(audit, suspect);
+  return (await movedWithDirectory(lineages, suspect)) ?? movedAway(lineages, suspect);
 }

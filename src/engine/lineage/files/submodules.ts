@@ -1,8 +1,8 @@
-import type { Mover } from "../../audit/audit.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { ANCESTOR } from "../../merge/sides.js";
 import { nameOf, type Path } from "../../objects/path.js";
 import { isRegular, MODE } from "../../objects/tree.js";
+import type { Lineage } from "../lineage.js";
 
 interface Submodule {
   name: string;
@@ -34,12 +34,12 @@ const addressOf = ({ url = "" }: Submodule): string => url.replace(/\.git$/, "")
 
 /** Where `.gitmodules` says that these submodules went: the entry kept its address, or its name and repository's name. */
 export async function followSubmodules(
-  { audit, workspace, changes, parent }: Mover,
+  { merge, workspace, changes, parent }: Lineage,
   files: readonly FileEntry[],
 ): Promise<Map<FileEntry, FileEntry>> {
   const moves = new Map<FileEntry, FileEntry>();
   const sources = files.filter(({ mode }) => mode === MODE.submodule);
-  const node = sources.length > 0 ? audit.merge.walk.find(".gitmodules") : undefined;
+  const node = sources.length > 0 ? merge.walk.find(".gitmodules") : undefined;
   const [old, current] = [node?.file(ANCESTOR), node?.file(parent)];
   if (!old || !current || !isRegular(old) || !isRegular(current)) return moves;
   const [before, after] = (await workspace.evidence.read([old.id, current.id])).map(parseSubmodules);

@@ -1,15 +1,19 @@
-import type { Mover } from "../../audit/audit.js";
-import { groupBy } from "../../collections.js";
+import { ensure, groupBy } from "../../collections.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { parentOf } from "../../objects/path.js";
-import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
 import { referencesFor } from "../../words/word-index.js";
 import { haveOtherIds } from "../../words/words.js";
+import { strongest } from "../certainty.js";
+import type { Evidence } from "../evidence.js";
+import { likeName, sameContent, seen } from "../evidence.js";
 import { describeFate, type Fate, movingCommit } from "../history/branch-history.js";
-import { type ContentMatch, ContentMatcher, describeLikeness } from "./content-match.js";
+import type { Lineage } from "../lineage.js";
+import { ContentMatcher } from "./content-match.js";
 import { findEarlierCopy } from "./earlier-copy.js";
-import { describeExpectation } from "./neighbours.js";
+import type { FileMove } from "./move.js";
+import type { Expectation } from "./neighbours.js";
+import { wentAlike } from "./neighbours.js";
 import { followSubmodules } from "./submodules.js";
 
 /** Beyond this many new files, only those with the source's name are compared. */
@@ -23,17 +27,8 @@ const FAINT_LIKENESS = 0.2;
 /** How much more like the source an overwritten file must have become. */
 const OVERWRITTEN = 0.3;
 
-export interface Successor {
-  file: FileEntry;
-  evidence: string[];
-  /** Higher wins when two sources want one file. */
-  rank: number;
-  runnersUp: ContentMatch[];
-  movedIn?: ObjectId;
-}
-
 /** Old files that may have been overwritten with the source: an exact copy, a namesake, or one close by. */
-function overwriteCandidates({ changes: { after } }: Mover, sources: readonly FileEntry[]): FileEntry[] {
+function overwriteCandidates({ changes: { after } }: Lineage, sources: readonly FileEntry[]): FileEntry[] {
   const byDirectory = groupBy(after.all, ({ path }) => parentOf(path));
   const near = sources.flatMap((source) => {
     const siblings = byDirectory.get(parentOf(source.path)) ?? [];
@@ -44,55 +39,67 @@ function overwriteCandidates({ changes: { after } }: Mover, sources: readonly Fi
   return [...new Set(after.all.length <= 20 ? after.all : near)];
 }
 
+/** Each way of looking for a successor gives evidence for one file, and the best supported file is it. */
 class SuccessorSearch {
   constructor(
-    readonly mover: Mover,
+    readonly mover: Lineage,
     readonly isFree: (file: FileEntry) => boolean,
     readonly matcher: ContentMatcher,
   ) {}
 
-  find(source: FileEntry, fate: Fate | undefined): Successor | undefined {
-    const { changes, neighbours } = this.mover;
-    const plausible = this.matcher.successorsOf(source);
-    const verdict = plausible.best && this.#isNew(source, plausible.best.file) ? plausible.best : undefined;
-    const found = (file: FileEntry, rank: number, evidence: string[]): Successor => {
-      const likeness = this.matcher.index.likeness(source.id, file.id);
-      if (file.id === source.id && likeness > 0) evidence.push("the content is identical");
-      else if (likeness >= FAINT_LIKENESS) evidence.push(describeLikeness(likeness));
-      return {
-        file,
-        evidence,
-        rank: rank + likeness,
-        runnersUp: plausible.plausible.filter((match) => match.file !== file),
-      };
+  find(source: FileEntry, fate: Fate | undefined): FileMove | undefined {
+    const { changes, otherName } = this.mover;
+    const { best, plausible } = this.matcher.successorsOf(source);
+    const alike = best && this.#isNew(source, best.file) ? best : undefined;
+    const needsStrength = fate?.kind === "deleted" || this.mover.isDeletedByOther(source);
+    const leads = new Map<FileEntry, Evidence[]>();
+    const lead = (file: FileEntry | undefined, ...evidence: Evidence[]): void => {
+      if (file && this.isFree(file)) ensure(leads, file, () => []).push(...evidence);
     };
-
     const traced = fate?.kind === "moved" ? (changes.added.at(fate.to) ?? changes.after.at(fate.to)) : undefined;
-    if (fate && traced && this.isFree(traced))
-      return { ...found(traced, 4, [describeFate(fate)]), movedIn: movingCommit(fate) };
+    if (fate) lead(traced, seen("commit", describeFate(fate)));
+    lead(
+      changes.added.at(this.mover.otherPickOf(source) ?? ""),
+      seen("history", `${otherName} moved it to the same path`),
+      seen("path"),
+    );
+    const expected = this.#expected(source, fate);
+    const beside = expected && changes.added.at(expected.path);
+    if (expected && (alike ? alike.file === beside : !needsStrength)) lead(beside, wentAlike(expected));
+    if (alike && (!needsStrength || alike.merit >= STRONG_MERIT)) lead(alike.file);
+    if (leads.size === 0) return undefined;
 
-    const agreed = changes.added.at(this.mover.otherPickOf(source) ?? "");
-    if (agreed && this.isFree(agreed)) return found(agreed, 3, [`${this.mover.otherName} moved it to the same path`]);
+    for (const [file, evidence] of leads) {
+      const likeness = this.matcher.index.likeness(source.id, file.id);
+      const name = evidence.length === 0 && file.name === source.name ? "it has the same name" : undefined;
+      if (likeness >= FAINT_LIKENESS) evidence.push(sameContent(file.id === source.id, likeness));
+      evidence.push(...likeName(source.name, file.name, name));
+    }
+    const [destination, evidence] = strongest([...leads], (each) => each[1]);
+    const runnersUp = plausible.filter(({ file }) => file !== destination);
+    return {
+      source,
+      destination,
+      evidence,
+      runnersUp,
+      movedIn: destination === traced ? movingCommit(fate) : undefined,
+    };
+  }
 
-    const needsStrength = fate?.kind === "deleted" || isDeletedByBoth(this.mover, source);
+  /** The place that its neighbours point to, if the text there does not rule it out. */
+  #expected(source: FileEntry, fate: Fate | undefined): Expectation | undefined {
+    const { changes, neighbours } = this.mover;
+    const { index } = this.matcher;
     const expected = neighbours.expect(source, (path) => {
       const file = changes.added.at(path);
       return file !== undefined && this.isFree(file);
     });
-    const beside = expected && changes.added.at(expected.path);
-    if (expected && beside && (!verdict || verdict.file === beside)) {
-      const likeness = this.matcher.index.likeness(source.id, beside.id);
-      const text = this.matcher.index.texts.get(source.id);
-      const hasWords = Boolean(text?.words.length) && !haveOtherIds(text, this.matcher.index.texts.get(beside.id));
-      const moved = hasWords
-        ? likeness >= FAINT_LIKENESS && (!needsStrength || verdict)
-        : expected.distance === 0 && fate === undefined;
-      if (moved) return found(beside, 2, [describeExpectation(expected)]);
-    }
-    if (!verdict || (needsStrength && verdict.merit < STRONG_MERIT)) return undefined;
-    const successor = found(verdict.file, 0, []);
-    if (verdict.file.name === source.name) successor.evidence.push("it has the same name");
-    return successor;
+    if (!expected) return undefined;
+    const { id } = changes.added.at(expected.path) as FileEntry;
+    const text = index.texts.get(source.id);
+    const hasWords = Boolean(text?.words.length) && !haveOtherIds(text, index.texts.get(id));
+    const fits = hasWords ? index.likeness(source.id, id) >= FAINT_LIKENESS : expected.distance === 0 && !fate;
+    return fits ? expected : undefined;
   }
 
   #isNew(source: FileEntry, file: FileEntry): boolean {
@@ -106,29 +113,30 @@ class SuccessorSearch {
   }
 }
 
-export const isDeletedByBoth = (mover: Mover, source: FileEntry): boolean =>
-  !source.node.file(mover.other) && !mover.otherPickOf(source);
-
-/** Successors for the contested files that git left unpaired, or paired wrongly. `taken` are destinations already spoken for. */
+/**
+ * Successors for the contested files that git left unpaired, or paired wrongly. `taken` are the destinations that are
+ * already spoken for, and `placed` the sources.
+ */
 export async function findSuccessors(
-  mover: Mover,
+  mover: Lineage,
   unpaired: readonly FileEntry[],
   taken: ReadonlySet<FileEntry>,
-): Promise<Map<FileEntry, Successor>> {
+  placed: ReadonlyMap<FileEntry, unknown>,
+): Promise<Map<FileEntry, FileMove>> {
   const { changes, pairing, neighbours, history, workspace } = mover;
   const isFree = (file: FileEntry): boolean =>
     !taken.has(file) && !pairing.byDestination.has(file.node) && !neighbours.exactOrigin(file);
-  const submodules = [...(await followSubmodules(mover, unpaired))].map(([source, file]): [FileEntry, Successor] => [
+  const submodules = [...(await followSubmodules(mover, unpaired))].map(([source, file]): [FileEntry, FileMove] => [
     source,
-    { file, evidence: [".gitmodules lists the same submodule there"], rank: 0, runnersUp: [] },
+    { source, destination: file, evidence: [seen("id", ".gitmodules lists the same submodule there")] },
   ]);
   const sources = unpaired.filter(isRegular);
   if (sources.length === 0 || changes.added.all.length + changes.after.all.length === 0) return new Map(submodules);
 
-  const wanted = sources.filter((source) => !isDeletedByBoth(mover, source));
+  const wanted = sources.filter((source) => !mover.isDeletedByOther(source));
   const overwritten = overwriteCandidates(mover, wanted);
   const predecessors = overwritten.map(({ path }) => changes.before.at(path) as FileEntry);
-  const isLost = (file: FileEntry): boolean => !pairing.bySource.has(file.node);
+  const isLost = (file: FileEntry): boolean => !pairing.bySource.has(file.node) && !placed.has(file);
   const lost = changes.deleted.all.filter(isLost);
   // Announced first, so that they come in one request with what history needs.
   await workspace.evidence.prefetch([
@@ -145,7 +153,9 @@ export async function findSuccessors(
 
   const free = changes.added.all.filter(isFree);
   if (free.length > MAX_COMPARED && untraced.length > 0) {
-    mover.audit.boundsReached.add(`Over ${MAX_COMPARED} files are new, so only those of the same name were compared.`);
+    mover.lineages.boundsReached.add(
+      `Over ${MAX_COMPARED} files are new, so only those of the same name were compared.`,
+    );
   }
   const compareAll = free.length <= (untraced.length > 0 ? MAX_COMPARED : FEW_FILES);
   const names = [...new Set(sources.map(({ name }) => name))];
@@ -172,18 +182,16 @@ export async function findSuccessors(
     : unrivalled;
 
   const search = new SuccessorSearch(mover, isFree, matcher);
-  const claims: { source: FileEntry; successor: Successor }[] = [];
+  const claims: FileMove[] = [];
   for (const source of sources) {
     const fate = fates.get(source);
-    let successor = search.find(source, fate);
-    if (!successor && fate?.kind === "deleted") {
-      const copy = await findEarlierCopy(mover, source, fate.commit, matcher.index, pool.filter(isFree));
-      successor = copy && { ...copy, rank: 1, runnersUp: [] };
-    }
-    if (successor) claims.push({ source, successor });
+    let move = search.find(source, fate);
+    if (fate?.kind === "deleted")
+      move ??= await findEarlierCopy(mover, source, fate.commit, matcher.index, pool.filter(isFree));
+    if (move) claims.push(move);
   }
-  const winners = [...groupBy(claims, ({ successor }) => successor.file).values()].map(
-    (rivalClaims) => rivalClaims.sort((a, b) => b.successor.rank - a.successor.rank)[0],
+  const winners = [...groupBy(claims, ({ destination }) => destination).values()].map((rivalClaims) =>
+    strongest(rivalClaims, ({ evidence }) => evidence),
   );
-  return new Map([...submodules, ...winners.map(({ source, successor }) => [source, successor] as const)]);
+  return new Map([...submodules, ...winners.map((move) => [move.source, move] as const)]);
 }

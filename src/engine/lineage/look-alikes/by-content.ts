@@ -1,12 +1,13 @@
-import { ensure, groupBy, isDefined } from "../../collections.js";
+import { ensure, groupBy } from "../../collections.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { RENAME_SCORE, SpanIndex } from "../../merge/span-index.js";
 import { FULL_SCORE, type Spans, scorerOf } from "../../merge/spans.js";
 import type { ObjectId } from "../../objects/store.js";
-import { namesAreAlike, pathWords, wordsInCommon } from "../../words/path-words.js";
+import { namesAreAlike, pathWords, wordsInCommon } from "../../syntax/path-words.js";
 import { WordIndex } from "../../words/word-index.js";
 import { plainLikeness, readWords, UNRELATED, type Words } from "../../words/words.js";
-import { describeLikeness } from "../files/content-match.js";
+import { isFirm } from "../certainty.js";
+import { seen, sharedWords } from "../evidence.js";
 import { NEAR_TIE } from "./group.js";
 import type { Match, Matching } from "./matching.js";
 
@@ -90,7 +91,9 @@ export class Resemblance {
   /** Whether a match on thin evidence took one of a source's options. */
   restsOnAGuess(source: FileEntry): boolean {
     const taken = (this.#destinations.get(source.id) ?? []).flatMap(({ files }) => files);
-    return taken.some((file) => this.matching.byDestination.get(file)?.firm === false);
+    return taken
+      .flatMap((file) => this.matching.byDestination.get(file) ?? [])
+      .some(({ evidence }) => !isFirm(evidence));
   }
 
   #near(scored: readonly Scored[], score: number, accept: (file: FileEntry) => boolean): FileEntry[] {
@@ -154,14 +157,9 @@ export async function matchByContent(resemblance: Resemblance): Promise<void> {
     const options = resemblance.optionsOf(source);
     if (options.length === 0 || options.length > MAX_RIVALS) return undefined;
     if (options.length === 1 && resemblance.rivalsOf(source, options[0]).length === 0) {
-      const evidence = ["it is the only one left once the others are matched"];
-      return {
-        source,
-        destination: options[0],
-        basis: "elimination",
-        evidence,
-        firm: !resemblance.restsOnAGuess(source),
-      };
+      const evidence = [seen("neighbours", "it is the only one left once the others are matched"), seen("content")];
+      if (resemblance.restsOnAGuess(source)) evidence.push(seen("rival", "one of those matches is a guess"));
+      return { source, destination: options[0], basis: "elimination", evidence };
     }
     const best = (measure: Measure, margin: number): FileEntry | undefined =>
       mutualBest(resemblance, source, options, measure, margin);
@@ -169,14 +167,12 @@ export async function matchByContent(resemblance: Resemblance): Promise<void> {
     const clear = best(byWords, CLEAR_BY_WORDS) ?? (closerWords === closerPath ? closerWords : undefined);
     const destination = clear ?? best(byScore, CLEAR_BY_SCORE) ?? closerPath;
     if (!destination) return undefined;
-    const evidence = [
-      destination === closerWords
-        ? `${describeLikeness(byWords(source, destination))}, more than the others do`
-        : undefined,
-      destination === closerPath ? "its path is the most alike" : undefined,
-    ].filter(isDefined);
-    if (evidence.length === 0) evidence.push("its lines are the most alike");
-    return { source, destination, basis: "content", evidence, firm: clear !== undefined };
+    const evidence =
+      destination === closerWords ? [sharedWords(byWords(source, destination), ", more than the others do")] : [];
+    if (destination === closerPath) evidence.push(seen("path", "its path is the most alike"));
+    if (evidence.length === 0) evidence.push(seen("content", "its lines are the most alike"));
+    if (!clear) evidence.push(seen("rival", "another is nearly as alike"));
+    return { source, destination, basis: "content", evidence };
   };
 
   for (let round = 0; round < ROUNDS && matching.undecided.length > 0; round++) {

@@ -1,8 +1,9 @@
 import { groupBy } from "../../collections.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { type Path, parentOf } from "../../objects/path.js";
-import { describeExpectation, type Expectation } from "../files/neighbours.js";
-import type { Matching, Proposal } from "./matching.js";
+import { likeName, seen } from "../evidence.js";
+import { type Expectation, wentAlike } from "../files/neighbours.js";
+import type { Match, Matching } from "./matching.js";
 
 /** Sends each source where its neighbours went. Of two that want one place, the better supported gets it. */
 export function matchByNeighbours(matching: Matching, sources: readonly FileEntry[]): Promise<void> {
@@ -25,12 +26,12 @@ export function matchByNeighbours(matching: Matching, sources: readonly FileEntr
   const weaker = (a: Claim, b: Claim): number =>
     isRenamed(a) - isRenamed(b) || a.expected.distance - b.expected.distance || b.expected.votes - a.expected.votes;
 
-  const proposals: Proposal[] = [];
+  const proposals: Match[] = [];
   for (const rivals of groupBy(claims, ({ destination }) => destination).values()) {
     const [first, second] = rivals.sort(weaker);
     if (second && weaker(first, second) === 0) continue;
     const { source, destination, expected } = first;
-    proposals.push({ source, destination, basis: "neighbours", evidence: [describeExpectation(expected)] });
+    proposals.push({ source, destination, basis: "neighbours", evidence: [wentAlike(expected)] });
   }
   return matching.consider(proposals);
 }
@@ -41,7 +42,7 @@ function ending(file: FileEntry, names: number): Path | undefined {
 
 /** Pairs a source and a destination that are the only two whose paths end in the same names, longest ending first. */
 export async function matchByEnding(matching: Matching): Promise<void> {
-  const proposals: Proposal[] = [];
+  const proposals: Match[] = [];
   const sources = new Set(matching.freeSources);
   const destinations = new Set(matching.freeDestinations);
   const deepest = [...sources].reduce((depth, { node }) => Math.max(depth, node.depth), 0);
@@ -56,9 +57,11 @@ export async function matchByEnding(matching: Matching): Promise<void> {
       for (const [key, [source, rival]] of groupBy(sources, keyOf)) {
         const [destination, other] = (key !== undefined && targets.get(key)) || [];
         if (!destination || other || rival) continue;
-        const clause =
-          names > 1 ? `only this path still ends in ${ending(source, names)}` : "only this one kept the name";
-        proposals.push({ source, destination, basis: "path", evidence: [clause] });
+        const evidence =
+          names > 1
+            ? [seen("path", `only this path still ends in ${ending(source, names)}`)]
+            : likeName(source.name, destination.name, "only this one kept the name");
+        proposals.push({ source, destination, basis: "path", evidence });
         sources.delete(source);
         destinations.delete(destination);
       }

@@ -1,8 +1,8 @@
-import type { Mover } from "../../audit/audit.js";
 import { ensure, groupBy } from "../../collections.js";
 import type { ScoredPair } from "../../merge/pair-similar.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { FULL_SCORE } from "../../merge/spans.js";
+import type { Lineage } from "../lineage.js";
 
 /** Git's scores this close are a near tie. */
 export const NEAR_TIE = FULL_SCORE / 10;
@@ -59,7 +59,7 @@ export interface LookAlikes {
 }
 
 /** Gathers rivals by id, by name and from git's own scores, without reading a blob. */
-export function gatherLookAlikes(mover: Mover, contested: Files): LookAlikes {
+export function gatherLookAlikes(mover: Lineage, contested: Files): LookAlikes {
   const { neighbours, pairing } = mover;
   const { added, deleted } = mover.changes;
   const hasNoCopy = (file: FileEntry): boolean => !neighbours.exactSuccessor(file);

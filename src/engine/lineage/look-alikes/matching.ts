@@ -1,24 +1,22 @@
-import type { Mover } from "../../audit/audit.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { RENAME_SCORE } from "../../merge/span-index.js";
 import { FULL_SCORE, type Spans, scorerOf } from "../../merge/spans.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
+import { seen } from "../evidence.js";
+import type { FileMove } from "../files/move.js";
+import type { Lineage } from "../lineage.js";
 import { type LookAlikes, NEAR_TIE } from "./group.js";
 
 /** A file that scores this much less than git's pick is another file, wherever it lies. */
 const TOO_FAR_BEHIND = FULL_SCORE / 4;
 
-export interface Match {
-  source: FileEntry;
+export interface Match extends FileMove {
   destination: FileEntry;
   basis: "history" | "neighbours" | "path" | "content" | "elimination";
-  evidence: string[];
-  firm: boolean;
-  movedIn?: ObjectId;
 }
 
-export type Proposal = Omit<Match, "firm">;
+export const GITS_IS_CLOSER = seen("gits-pair", "git's own pair is more alike");
 
 /** Who became whom within a group of look-alikes. No destination is given twice. */
 export class Matching {
@@ -29,7 +27,7 @@ export class Matching {
   readonly #spans = new Map<ObjectId, Spans>();
 
   constructor(
-    readonly mover: Mover,
+    readonly mover: Lineage,
     readonly group: LookAlikes,
   ) {}
 
@@ -61,7 +59,7 @@ export class Matching {
   }
 
   /** Takes those proposals, made from paths alone, that the content bears out. */
-  async consider(proposals: readonly Proposal[]): Promise<void> {
+  async consider(proposals: readonly Match[]): Promise<void> {
     const unscored = proposals.filter(({ source, destination }) => this.#knownScore(source, destination) === undefined);
     await this.load(unscored.flatMap(({ source, destination }) => [source, destination]));
     const { pairing } = this.mover;
@@ -75,7 +73,8 @@ export class Matching {
         pick !== undefined && pick.destination.name !== source.name && destination.name === source.name;
       if (behind > TOO_FAR_BEHIND && !onlyNamesake) continue;
       const trusted = onlyNamesake || proposal.basis === "neighbours";
-      this.assign({ ...proposal, firm: behind <= (trusted ? TOO_FAR_BEHIND : NEAR_TIE) });
+      const against = behind <= (trusted ? TOO_FAR_BEHIND : NEAR_TIE) ? [] : [GITS_IS_CLOSER];
+      this.assign({ ...proposal, evidence: [...proposal.evidence, seen("content"), ...against] });
     }
   }
 

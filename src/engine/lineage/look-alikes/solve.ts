@@ -1,11 +1,13 @@
-import type { Mover } from "../../audit/audit.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { RENAME_SCORE } from "../../merge/span-index.js";
+import { isObjection } from "../certainty.js";
+import { seen } from "../evidence.js";
 import { describeFate, movingCommit } from "../history/branch-history.js";
+import type { Lineage } from "../lineage.js";
 import { matchByContent, Resemblance } from "./by-content.js";
 import { matchByEnding, matchByNeighbours } from "./by-place.js";
 import { gatherLookAlikes } from "./group.js";
-import { Matching } from "./matching.js";
+import { GITS_IS_CLOSER, Matching } from "./matching.js";
 
 export interface Solution {
   matching: Matching;
@@ -24,17 +26,12 @@ async function matchByHistory(matching: Matching): Promise<void> {
     const fate = await history.fateOf(source);
     const destination = fate?.kind === "moved" ? changes.added.at(fate.to) : undefined;
     if (fate && destination && matching.byDestination.get(destination)?.basis !== "history") {
-      const agreeing = match?.destination === destination ? match.evidence : [];
+      const agreeing = match?.destination === destination ? match.evidence.filter((item) => !isObjection(item)) : [];
       await matching.load(destination.id === source.id ? [] : [source, destination]);
-      matching.assign({
-        source,
-        destination,
-        basis: "history",
-        evidence: [describeFate(fate), ...agreeing],
-        movedIn: movingCommit(fate),
-        // Its content may have gone on to git's pick, in a later split.
-        firm: !pick || matching.score(source, destination) >= RENAME_SCORE,
-      });
+      // Its content may have gone on to git's pick, in a later split.
+      const against = !pick || matching.score(source, destination) >= RENAME_SCORE ? [] : [GITS_IS_CLOSER];
+      const evidence = [seen("commit", describeFate(fate)), ...agreeing, ...against];
+      matching.assign({ source, destination, basis: "history", evidence, movedIn: movingCommit(fate) });
     } else if (fate?.kind === "deleted" && !match && pick && (await history.createdAfter(pick, fate.commit))) {
       matching.retired.set(source, describeFate(fate));
     }
@@ -42,7 +39,7 @@ async function matchByHistory(matching: Matching): Promise<void> {
 }
 
 /** Matches a side's look-alike files together, strongest evidence first, and stops once the disputed ones are placed. */
-export async function solveLookAlikes(mover: Mover, contested: readonly FileEntry[]): Promise<Solution> {
+export async function solveLookAlikes(mover: Lineage, contested: readonly FileEntry[]): Promise<Solution> {
   const matching = new Matching(mover, gatherLookAlikes(mover, contested));
   const isDone = (): boolean => matching.undecided.length + matching.retired.size === 0;
   await matchByNeighbours(matching, matching.group.disputed);

@@ -5,7 +5,7 @@ import type { FileEntry } from "../../merge/path-node.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
 import type { Workspace } from "../../objects/workspace.js";
-import { Holders, Tally } from "../../words/holders.js";
+import { Holders, rarity, Tally } from "../../words/holders.js";
 import { referencesFor } from "../../words/word-index.js";
 import { readWords, type Words } from "../../words/words.js";
 import type { Rarity } from "./evidence.js";
@@ -16,6 +16,7 @@ const WORTH_A_REQUEST = 300;
 const FEW_SOURCES = 3;
 const MANY_HOLDERS = 200;
 const MANY_HOLDERS_OF_A_LINE = 4;
+const SHARED = 0.9;
 const LINE_WEIGHT = 3;
 const SHORTLIST = 3;
 const CONTENDER = 0.3;
@@ -82,12 +83,12 @@ export class Destinations implements Rarity {
     return this.#rarity(this.#byLine.count(line), this.#bystandersByLine.count(line), MANY_HOLDERS_OF_A_LINE);
   }
 
-  /** What only the file that it came from and the file that it went to have counts in full. */
   #rarity(files: number | undefined, bystanders: number | undefined, many: number): number {
     // What was not looked for never left its file.
     if (files === undefined) return 0;
+    // The source is not counted here, so a second holder is already a third text.
     const holders = files + (bystanders ?? 0);
-    return holders <= 1 ? 1 : 0.9 * Math.max(0, 1 - Math.log(holders - 1) / Math.log(many + 1));
+    return (holders > 1 ? SHARED : 1) * rarity(holders, many);
   }
 
   /** The few new files, and the few changed ones, that have most of these lines and of their rare words. */

@@ -1,6 +1,8 @@
 import { groupBy } from "../../collections.js";
 import { isBlank, MID_PARAGRAPH, type Text, widthOf } from "../../words/text.js";
 import { wordsOf } from "../../words/words.js";
+import type { Evidence } from "../evidence.js";
+import { seen } from "../evidence.js";
 import type { Chain } from "./chains.js";
 import type { Source } from "./matches.js";
 
@@ -9,6 +11,9 @@ export interface Rarity {
   ofWord(word: number): number;
   ofLine(line: number): number;
 }
+
+/** What every run has shown: it has rare words, and either plenty of them or the lines around it went along. */
+export const RUN_EVIDENCE: readonly Evidence[] = [seen("content"), seen("neighbours")];
 
 /** So many rare words show a move, wherever they are. */
 const PLENTY = 16;

@@ -1,9 +1,9 @@
-import type { CarriedEdit } from "../../corrections/carrying/carry.js";
 import { readChanges } from "../../merge/changes.js";
 import type { TreeMerge } from "../../merge/merge-trees.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import type { Parent } from "../../merge/sides.js";
 import type { Path } from "../../objects/path.js";
+import type { CodeMove } from "../../report.js";
 import { Holders, Tally } from "../../words/holders.js";
 import { overlap, readWords, type Words, wordsOf } from "../../words/words.js";
 import { chooseRivals } from "./pool.js";
@@ -11,12 +11,12 @@ import { takesEdit } from "./runs.js";
 import type { Trace } from "./trace.js";
 
 /** The lines on each side of an edit that are compared. */
-const AROUND = 10;
+export const AROUND = 10;
 /** A file that lost fewer of them shares only stock lines. */
 const MOST = 0.6;
 
 /** The lines in which a file's edits land. */
-export interface Landing {
+export interface Surroundings {
   source: FileEntry;
   stretches: Int32Array[];
 }
@@ -27,10 +27,10 @@ export interface OtherOrigin {
   isLikelier: boolean;
 }
 
-export function landingOf({ file, runs }: Trace, edits: readonly CarriedEdit[]): Landing {
+export function surroundingsOf({ file, runs }: Trace, moves: readonly CodeMove[]): Surroundings {
   const stretches: Int32Array[] = [];
   let last: { path: Path; line: number } | undefined;
-  for (const { move } of edits.filter(({ way }) => way === "away")) {
+  for (const move of moves) {
     const { path, toLine } = move;
     const run = runs.all.find((each) => takesEdit(each, move));
     if (!run || (last?.path === path && Math.abs(toLine - last.line) < AROUND)) continue;
@@ -43,17 +43,17 @@ export function landingOf({ file, runs }: Trace, edits: readonly CarriedEdit[]):
   return { source: file, stretches };
 }
 
-/** For each landing, whether the mover took those lines out of some nearby file as well. */
+/** For each of these, whether the mover took those lines out of some nearby file as well. */
 export async function findOtherOrigins(
   { walk }: TreeMerge,
   mover: Parent,
-  landings: readonly Landing[],
+  places: readonly Surroundings[],
 ): Promise<(OtherOrigin | undefined)[]> {
-  if (landings.length === 0) return [];
+  if (places.length === 0) return [];
   const changes = await readChanges(walk, mover);
   const rivals = chooseRivals(
     changes,
-    landings.map(({ source }) => source),
+    places.map(({ source }) => source),
   );
   const later = rivals.map(({ path }) => changes.after.at(path)?.id ?? walk.workspace.emptyBlob);
   const texts = await readWords(walk.workspace, [...rivals.map(({ id }) => id), ...later]);
@@ -63,11 +63,11 @@ export async function findOtherOrigins(
   });
   const holders = new Holders(
     lost,
-    landings.flatMap(({ stretches }) => stretches),
+    places.flatMap(({ stretches }) => stretches),
   );
 
   const origins: (OtherOrigin | undefined)[] = [];
-  for (const { source, stretches } of landings) {
+  for (const { source, stretches } of places) {
     let found: OtherOrigin | undefined;
     for (const lines of stretches) {
       const tally = new Tally(rivals.length);

@@ -4,7 +4,8 @@ import type { FileEntry, PathNode } from "../../merge/path-node.js";
 import type { Path } from "../../objects/path.js";
 import { isRegular } from "../../objects/tree.js";
 import { areOfAKind, kindsOf } from "../../syntax/kinds.js";
-import { stemOf } from "../../words/path-words.js";
+import { moduleNameOf } from "../../syntax/path-names.js";
+import { stemOf } from "../../syntax/path-words.js";
 import { Text } from "../../words/text.js";
 
 /** Up to this many changed files are all read. Beyond it, only those of a kind that the code could have gone to. */
@@ -15,10 +16,9 @@ const MAX_MODIFIED = 1000;
 export const MANY_MODIFIED = 200;
 const NEAREST_MODIFIED = 80;
 const MAX_RIVALS = 60;
-const NAMED_BY_DIRECTORY = /^(?:index|__init__|mod)\.|\.go$/;
 
 /** The old files that changed in the commits which took a file away, where history has shown those. */
-export type ChangedWith = (source: FileEntry) => Promise<ReadonlySet<Path> | undefined>;
+type ChangedWith = (source: FileEntry) => Promise<ReadonlySet<Path> | undefined>;
 
 /** A file that lost lines. */
 export interface Loser {
@@ -50,12 +50,10 @@ function ofLikelyKinds(files: readonly FileEntry[], sources: readonly FileEntry[
   return files.filter(({ name }) => kindsOf(name).some((kind) => kinds.has(kind)) || stems.has(stemOf(name)));
 }
 
-/** What other code calls a file. */
-const moduleNameOf = ({ name, node }: FileEntry): string =>
-  NAMED_BY_DIRECTORY.test(name) ? (node.parent as PathNode).name : stemOf(name);
-
 function namedBy(files: readonly FileEntry[], losers: readonly Loser[]): FileEntry[] {
-  const names = new Text(Buffer.from(files.map((file) => `${moduleNameOf(file).replaceAll("\n", " ")}\n`).join("")));
+  const names = new Text(
+    Buffer.from(files.map((file) => `${moduleNameOf(file.path).replaceAll("\n", " ")}\n`).join("")),
+  );
   return files.filter((_, line) => {
     const words = names.words.subarray(names.lineStarts[line], names.lineStarts[line + 1]);
     return losers.some(({ mentions }) => words.every(mentions));
@@ -66,12 +64,12 @@ function namedBy(files: readonly FileEntry[], losers: readonly Loser[]): FileEnt
 async function likelyModified(
   modified: readonly FileEntry[],
   losers: readonly Loser[],
-  changedWith: ChangedWith | undefined,
+  changedWith: ChangedWith,
 ): Promise<readonly FileEntry[]> {
   const filesOf = (some: readonly Loser[]): FileEntry[] => some.map(({ file }) => file);
   const likely = ofLikelyKinds(modified, filesOf(losers));
   if (likely.length <= MANY_MODIFIED) return likely;
-  const told = await Promise.all(losers.map(({ file }) => changedWith?.(file)));
+  const told = await Promise.all(losers.map(({ file }) => changedWith(file)));
   const unbounded = losers.filter(({ lostWholeBlock }, at) => lostWholeBlock && !told[at]);
   const chosen = new Set(ofLikelyKinds(likely, filesOf(unbounded)));
   if (chosen.size === likely.length) return likely;
@@ -86,7 +84,7 @@ export async function choosePool(
   { added, after, deleted }: Changes,
   losers: readonly Loser[],
   reached: (bound: string) => void,
-  changedWith?: ChangedWith,
+  changedWith: ChangedWith,
 ): Promise<FileEntry[]> {
   const sources = losers.map(({ file }) => file);
   const bounded = (files: readonly FileEntry[], most: number, what: string): readonly FileEntry[] => {

@@ -1,5 +1,4 @@
 import { isDefined } from "../../collections.js";
-import { readChanges } from "../../merge/changes.js";
 import type { TreeMerge } from "../../merge/merge-trees.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { opposite, type Parent } from "../../merge/sides.js";
@@ -7,14 +6,16 @@ import { FULL_SCORE } from "../../merge/spans.js";
 import type { Path } from "../../objects/path.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
+import { isGenerated } from "../../syntax/notices.js";
 import { diffTexts } from "../../text/diff.js";
 import { isBinary, type Region } from "../../text/lines.js";
 import { stampOf } from "../../words/stamp.js";
 import { Text } from "../../words/text.js";
 import { licenceHeaderLength, type Words } from "../../words/words.js";
+import type { Lineages } from "../lineage.js";
 import { type Destination, Destinations } from "./destinations.js";
 import { Source, type Target } from "./matches.js";
-import { type ChangedWith, choosePool, type Loser } from "./pool.js";
+import { choosePool, type Loser } from "./pool.js";
 import { Runs } from "./runs.js";
 import { losesWholeBlock, sampleLostLines } from "./samples.js";
 import { editsNearRemovals, movesLinesNear, withLookAlikes } from "./signs.js";
@@ -51,13 +52,6 @@ export interface Trace {
 export const isText = (data: Buffer): boolean =>
   data.length <= MAX_FILE_BYTES && !isBinary(data) && stampOf(data) === undefined;
 
-const GENERATED_NAME = /\.(?:lock|sum|map|min\.\w+)$|[-.]lock\.\w+$|shrinkwrap/;
-const GENERATED_NOTE = /@generated|auto-?generated|\bgenerated (?:by|from|with|file|code)\b/i;
-
-/** A conflict in such a file is settled by generating it again. */
-const isGenerated = (name: string, data: Buffer): boolean =>
-  GENERATED_NAME.test(name) || GENERATED_NOTE.test(data.toString("latin1", 0, licenceHeaderLength(data) + 400));
-
 /** What git takes for one parent's version of an ancestor's file. */
 export function versionOf({ pairings }: TreeMerge, parent: Parent, { node }: FileEntry): FileEntry | undefined {
   const file = pairings[parent].bySource.get(node)?.destination ?? node.file(parent);
@@ -93,13 +87,13 @@ function loserOf({ file, own, ownRuns, edited }: Trace): Loser {
  * lines that left. A file from which no lines went has no trace.
  */
 export async function traceFiles(
-  merge: TreeMerge,
+  lineages: Lineages,
   mover: Parent,
   files: readonly FileEntry[],
-  reached: (bound: string) => void,
-  visit: (trace: Trace) => void,
-  changedWith?: ChangedWith,
+  visit: (trace: Trace) => Promise<void>,
 ): Promise<void> {
+  const { merge, boundsReached } = lineages;
+  const reached = (bound: string): void => void boundsReached.add(bound);
   const { workspace } = merge.walk;
   const searches: { trace: Trace; samples: Words[] }[] = [];
   const versionsOf = (file: FileEntry): (FileEntry | undefined)[] => [
@@ -108,6 +102,7 @@ export async function traceFiles(
     versionOf(merge, opposite(mover), file),
   ];
   const idsOf = (file: FileEntry): ObjectId[] => versionsOf(file).map((version) => version?.id ?? workspace.emptyBlob);
+  const settled: Trace[] = [];
   let room = MAX_SOURCE_BYTES;
   await workspace.evidence.forItems(files, idsOf, (file, contents) => {
     if (idsOf(file).some((id) => workspace.unreadable.has(id))) return;
@@ -117,7 +112,7 @@ export async function traceFiles(
         reached("Moved code was not followed in files of over 2 MB.");
       return;
     }
-    if (isGenerated(file.name, contents[0])) return;
+    if (isGenerated(file.name, contents[0], licenceHeaderLength(contents[0]))) return;
     const [ancestor, movedText, editedText] = contents.map((data) => new Text(data));
     const [moves, edits] = [moved, edited].map((version, at) =>
       version
@@ -142,20 +137,21 @@ export async function traceFiles(
     const isPart = (merge.pairings[mover].bySource.get(file.node)?.score ?? FULL_SCORE) < PART;
     const samples = sampleLostLines(trace.ownRuns, edits, isPart);
     if (samples.length > 0) searches.push({ trace, samples });
-    else finish(trace);
+    else settled.push(trace);
   });
-  function finish(trace: Trace): void {
+  async function finish(trace: Trace): Promise<void> {
     if (trace.runs.source.isTooRepetitive) reached("Moved code was not followed in very repetitive files.");
-    else visit(trace);
+    else await visit(trace);
   }
+  for (const trace of settled.splice(0)) await finish(trace);
   if (searches.length === 0) return;
 
-  const changes = await readChanges(merge.walk, mover);
+  const { changes, history } = await lineages.of(mover);
   const losers = searches.map(({ trace }) => loserOf(trace));
   const destinations = new Destinations(changes, merge.pairings[mover]);
   await destinations.read(
     workspace,
-    await choosePool(changes, losers, reached, changedWith),
+    await choosePool(changes, losers, reached, (file) => history.changedWith(file)),
     losers.map(({ file }) => file),
     searches.map(({ samples }) => samples[samples.length - 1]),
   );
@@ -182,7 +178,7 @@ export async function traceFiles(
           ? source.matchesIn({ path: file.path, text, own: false, before: before && texts.get(before.id) })
           : [];
       });
-      finish(
+      await finish(
         elsewhere.length > 0 ? { ...trace, runs: new Runs(source, [...matches, ...elsewhere], destinations) } : trace,
       );
     }
