@@ -52,6 +52,8 @@ async function replayAll(directory) {
     fixIsClean: 0,
     editKept: 0,
     sameFile: 0,
+    firmAndClean: 0,
+    contradicted: 0,
   };
   const log = git(directory, "log", "--all", "--min-parents=2", "--max-parents=2", "--format=%H %T %P").split("\n");
   for (const line of log.filter((_, index) => index % Number(values.every) === 0)) {
@@ -91,6 +93,9 @@ async function replayAll(directory) {
       const chosen = choices.get(finding);
       if (chosen) counts.editKept++;
       if (chosen?.includes(finding.suggested)) counts.sameFile++;
+      const isUnattended = chosen && finding.certainty === "firm" && finding.mergesCleanly;
+      if (isUnattended) counts.firmAndClean++;
+      if (isUnattended && !chosen.includes(finding.suggested)) counts.contradicted++;
       if (values.findings)
         appendFileSync(values.findings, `${JSON.stringify({ directory, commit, unchanged, chosen, ...finding })}\n`);
     }

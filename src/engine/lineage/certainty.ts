@@ -5,6 +5,8 @@ import type { Evidence, Support } from "./evidence.js";
 const RARE_CONTENT = 0.5;
 /** A text of which this much turns up in one place, and nowhere else, is as good as an id. */
 const OWN_CONTENT = 0.75;
+/** So are this many rare words. */
+export const PLENTY = 16;
 
 /** Identity takes two independent families, or one thing that proves it. */
 const IDENTITY = 2;
@@ -30,9 +32,12 @@ function supportOf(evidence: readonly Evidence[]): number {
 
 const shareOf = (evidence: readonly Evidence[]): number => Math.max(0, ...evidence.map(({ share = 0 }) => share));
 
+const isOwnContent = ({ share = 0, words = 0 }: Evidence): boolean =>
+  share >= (words >= PLENTY ? RARE_CONTENT : OWN_CONTENT);
+
 /** The one rule for what may be committed with nobody looking: identity is shown, and nothing speaks against it. */
 export function certaintyOf(evidence: readonly Evidence[]): Certainty {
-  const isIdentified = supportOf(evidence) >= IDENTITY || shareOf(evidence) >= OWN_CONTENT;
+  const isIdentified = supportOf(evidence) >= IDENTITY || evidence.some(isOwnContent);
   return isIdentified && !evidence.some(isObjection) ? "firm" : "thin";
 }
 

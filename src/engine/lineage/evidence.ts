@@ -28,6 +28,8 @@ export interface Evidence {
   text?: string;
   /** For "content", where it was measured: how much of their rare words the two share, from 0 to 1. */
   share?: number;
+  /** And how many rare words that is, in a text that somebody wrote rather than filled in. */
+  words?: number;
 }
 
 export const seen = (kind: Evidence["kind"], text?: string): Evidence => ({ kind, text });

@@ -57,6 +57,12 @@ export class WordIndex {
     return a === b ? 1 : (2 * overlap(first.words, second.words, this.#weigh)) / (this.#total(a) + this.#total(b));
   }
 
+  /** How many words two texts share, each counted by its rarity. */
+  rareWordsOf(a: ObjectId, b: ObjectId): number {
+    const [first, second] = [a, b].map((id) => this.texts.get(id)?.words);
+    return first && second ? overlap(first, second, this.#weigh) : 0;
+  }
+
   /** How much of these words a text has, from 0 to 1. Common words alone never come to much. */
   shareIn(words: Int32Array, id: ObjectId): number {
     const theirs = this.texts.get(id)?.words ?? new Int32Array();

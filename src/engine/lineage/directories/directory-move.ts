@@ -58,9 +58,14 @@ export function evidenceForMove(name: string, move: DirectoryMove, destination =
 }
 
 /** A directory does its job while it is given new files, or has work done on one that is not just a signpost. */
-function stillInUse({ name, parent, changes }: Lineage, directory: PathNode, target: Path): string | undefined {
+export function stillInUse(
+  { name, parent, changes }: Lineage,
+  directory: PathNode,
+  target: Path,
+  files = directory.children ?? [],
+): string | undefined {
   const isLeftBehind = (node: PathNode): boolean => !changes.added.at(reroot(node.path, directory.path, target));
-  const live = directory.children?.find(
+  const live = files.find(
     (node) =>
       node.file(parent) &&
       node.changedBy(parent) &&

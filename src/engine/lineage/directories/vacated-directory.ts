@@ -9,6 +9,7 @@ import { frozenPlace, isFurniture, publishedPlace } from "../../syntax/path-name
 import { plainLikeness, wordsOf } from "../../words/words.js";
 import type { Lineage } from "../lineage.js";
 import type { DirectoryMove } from "./directory-move.js";
+import { stillInUse } from "./directory-move.js";
 
 const SAMPLE = 24;
 const SAME_FILE = 0.5;
@@ -96,5 +97,12 @@ export async function traceVacated(mover: Lineage, directory: PathNode): Promise
     destinations: [[to, files.filter(({ path }) => isMoved(path)).length]],
     left: files.length,
     staying: untouched(directory, mover.parent).filter((name) => !isMoved(joinPath(from, name))),
+    // New files may be those of the name's next owner.
+    livesOn: stillInUse(
+      mover,
+      directory,
+      to,
+      files.map(({ node }) => node),
+    ),
   };
 }

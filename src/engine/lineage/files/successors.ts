@@ -2,6 +2,7 @@ import { ensure, groupBy } from "../../collections.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { parentOf } from "../../objects/path.js";
 import { isRegular } from "../../objects/tree.js";
+import { isSettings } from "../../syntax/kinds.js";
 import { referencesFor } from "../../words/word-index.js";
 import { haveOtherIds } from "../../words/words.js";
 import { strongest } from "../certainty.js";
@@ -70,9 +71,11 @@ class SuccessorSearch {
     if (leads.size === 0) return undefined;
 
     for (const [file, evidence] of leads) {
-      const likeness = this.matcher.index.likeness(source.id, file.id);
+      const { index } = this.matcher;
+      const likeness = index.likeness(source.id, file.id);
+      const words = isSettings(source.name) ? undefined : index.rareWordsOf(source.id, file.id);
       const name = evidence.length === 0 && file.name === source.name ? "it has the same name" : undefined;
-      if (likeness >= FAINT_LIKENESS) evidence.push(sameContent(file.id === source.id, likeness));
+      if (likeness >= FAINT_LIKENESS) evidence.push({ ...sameContent(file.id === source.id, likeness), words });
       evidence.push(...likeName(source.name, file.name, name));
     }
     const [destination, evidence] = strongest([...leads], (each) => each[1]);

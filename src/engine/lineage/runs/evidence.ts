@@ -1,6 +1,7 @@
 import { groupBy } from "../../collections.js";
 import { isBlank, MID_PARAGRAPH, type Text, widthOf } from "../../words/text.js";
 import { wordsOf } from "../../words/words.js";
+import { PLENTY } from "../certainty.js";
 import type { Evidence } from "../evidence.js";
 import { seen } from "../evidence.js";
 import type { Chain } from "./chains.js";
@@ -15,9 +16,7 @@ export interface Rarity {
 /** What every run has shown: it has rare words, and either plenty of them or the lines around it went along. */
 export const RUN_EVIDENCE: readonly Evidence[] = [seen("content"), seen("neighbours")];
 
-/** So many rare words show a move, wherever they are. */
-const PLENTY = 16;
-/** Fewer will do if most of their block went with them. */
+/** Fewer than plenty of rare words will do if most of their block went with them. */
 const NEEDED = [
   { share: 0.75, words: 2.5 },
   { share: 0.45, words: 5.5 },
