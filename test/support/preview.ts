@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { onTestFinished } from "vitest";
 import { openLocalRepository, type PreviewOptions, parseHint, previewMerge, rulesOfGit } from "../../src/index.js";
 import { gitVersion } from "./oracle.mjs";
@@ -30,6 +31,8 @@ export async function previewsOf(directory: string) {
     repository,
     files,
     read: (tree: string, path: string) => `${git(directory, "cat-file", "blob", `${tree}:${path}`)}\n`,
+    bytesOf: (tree: string, path: string) =>
+      execFileSync("git", ["-C", directory, "cat-file", "blob", `${tree}:${path}`]),
     /** The files of a tree that hold the word EDIT. */
     editsIn: (tree: string) =>
       files(tree).filter((path) => git(directory, "cat-file", "blob", `${tree}:${path}`).includes("EDIT")),

@@ -40,10 +40,10 @@ export interface Language {
   imports: Types;
   /** The items of an import that lists several. */
   imported: Types;
+  /** An import does not show which names it brings. */
+  importsBlindly?: boolean;
   /** What one file declares at its top, the others in its directory can use with no import. */
   sharesNames?: boolean;
-  /** What opens a comment to the end of the line. */
-  lineComment?: string;
 }
 
 type Lists = { [Key in keyof Language]?: Language[Key] extends Types ? string : Language[Key] };
@@ -88,7 +88,6 @@ const SCRIPT: Lists = {
   loops: `${C_LOOPS} for_in_statement switch_statement`,
   imports: "import_statement",
   imported: "import_specifier shorthand_property_identifier_pattern",
-  lineComment: "//",
 };
 
 const BY_EXTENSIONS: Record<string, Language> = {
@@ -102,7 +101,6 @@ const BY_EXTENSIONS: Record<string, Language> = {
     optional: ",",
     quotes: "alike if plain",
     entries: "pair",
-    lineComment: "#",
   }),
   "py pyi": language("python", {
     blocks: "module block",
@@ -121,7 +119,6 @@ const BY_EXTENSIONS: Record<string, Language> = {
     loops: "for_statement while_statement",
     imports: "import_statement import_from_statement",
     imported: "dotted_name aliased_import",
-    lineComment: "#",
   }),
   java: language("java", {
     blocks: `program block class_body interface_body constructor_body enum_body_declarations switch_block
@@ -137,7 +134,6 @@ const BY_EXTENSIONS: Record<string, Language> = {
     loops: `${C_LOOPS} enhanced_for_statement switch_expression`,
     imports: "import_declaration",
     sharesNames: true,
-    lineComment: "//",
   }),
   cs: language("c-sharp", {
     blocks: "compilation_unit block declaration_list switch_body switch_section",
@@ -153,8 +149,8 @@ const BY_EXTENSIONS: Record<string, Language> = {
     types: "class_declaration interface_declaration struct_declaration record_declaration",
     loops: `${C_LOOPS} foreach_statement switch_statement`,
     imports: "using_directive",
+    importsBlindly: true,
     sharesNames: true,
-    lineComment: "//",
   }),
   "c h cc cpp cxx hh hpp inl": language("cpp", {
     blocks: "translation_unit compound_statement declaration_list field_declaration_list case_statement",
@@ -169,7 +165,7 @@ const BY_EXTENSIONS: Record<string, Language> = {
     types: "class_specifier struct_specifier",
     loops: `${C_LOOPS} for_range_loop switch_statement`,
     imports: "preproc_include",
-    lineComment: "//",
+    importsBlindly: true,
   }),
   go: language("go", {
     blocks: "source_file statement_list field_declaration_list import_spec_list",
@@ -184,7 +180,6 @@ const BY_EXTENSIONS: Record<string, Language> = {
     imports: "import_declaration",
     imported: "import_spec",
     sharesNames: true,
-    lineComment: "//",
   }),
   rs: language("rust", {
     blocks: "source_file block declaration_list match_block",
@@ -200,7 +195,6 @@ const BY_EXTENSIONS: Record<string, Language> = {
     loops: "for_expression while_expression loop_expression",
     imports: "use_declaration",
     imported: "use_list/identifier use_list/scoped_identifier use_list/use_as_clause",
-    lineComment: "//",
   }),
   "rb rake gemspec": language("ruby", {
     blocks: "program body_statement block_body then else do",
@@ -214,7 +208,6 @@ const BY_EXTENSIONS: Record<string, Language> = {
     types: "class module",
     loops: "while until for do_block block",
     sharesNames: true,
-    lineComment: "#",
   }),
   php: language("php", {
     blocks: "program compound_statement declaration_list switch_block case_statement default_statement",
@@ -229,7 +222,6 @@ const BY_EXTENSIONS: Record<string, Language> = {
     loops: `${C_LOOPS} foreach_statement switch_statement`,
     imports: "namespace_use_declaration",
     sharesNames: true,
-    lineComment: "//",
   }),
   "sh bash": language("bash", {
     blocks: "program compound_statement do_group if_statement elif_clause else_clause case_item subshell",
@@ -241,7 +233,6 @@ const BY_EXTENSIONS: Record<string, Language> = {
     functions: "function_definition",
     loops: "for_statement c_style_for_statement while_statement",
     sharesNames: true,
-    lineComment: "#",
   }),
   css: language("css", {
     blocks: "stylesheet block keyframe_block_list",

@@ -18,7 +18,7 @@ export function readProse(text: string): Syntax {
     const isFence = FENCE.test(line);
     if (isFence) isFenced = !isFenced;
     if (isFenced || isFence) {
-      if (line !== "") add("string", line, start, at, STATEMENT);
+      if (line !== "") add("pinned", line, start, at, STATEMENT);
       begins = true;
     } else {
       begins ||= OPENER.test(line) || !/[^ \t]/.test(line);

@@ -16,8 +16,11 @@ export const STATEMENT = "statement";
  * it belongs to the gap between two, and `role` and `anchor` tell what it did.
  */
 export interface Token {
-  /** "text" is a word of a comment or of prose. "mark" is punctuation or a keyword. */
-  kind: "name" | "mark" | "string" | "text";
+  /**
+   * "mark" is punctuation or a keyword, "value" a string or a number, and "text" a word of a comment or of prose.
+   * "pinned" is a later line of a string, with its indentation.
+   */
+  kind: "name" | "mark" | "value" | "pinned" | "text";
   text: string;
   /** Equal for tokens that mean the same, such as a string in either kind of quotes. */
   key: string;
@@ -72,6 +75,17 @@ export class Syntax {
       this.#firstTokens = firsts;
     }
     return this.#firstTokens[Math.min(line, this.#firstTokens.length - 1)];
+  }
+
+  startsLine(token: number): boolean {
+    return token === 0 || this.tokens[token - 1].line < this.tokens[token].line;
+  }
+
+  /** The lines with their comments blanked out. */
+  codeLines(): string[] {
+    const lines = this.text.split("\n").map(() => "");
+    for (const { kind, text, line } of this.tokens) if (kind !== "text" || !this.language) lines[line] += ` ${text}`;
+    return lines;
   }
 
   /** The part of a token's line that comes before it. */

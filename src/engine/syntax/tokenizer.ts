@@ -10,6 +10,7 @@ const WORD = /[^ \t\r\n\f]+/g;
 const LINE = /[^\n]+/g;
 const LOOSE = /#.*|[^ \t\r\n\f,[\]{}]+|[,[\]{}]/g;
 const NUMBER = /^\.?\d[\w.+-]*$/;
+const REQUIRE = /^(?:const|let|var)\s[^=;]+=\s*require\([^()]*\)[\w.]*;?$/;
 const CLOSER = /^[)\]}]$/;
 
 interface OpenNode extends SyntaxNode {
@@ -31,7 +32,7 @@ const plainNumber = (text: string): string =>
   text
     .toLowerCase()
     .replace(/^\./, "0.")
-    .replace(/^(\d+\.\d*?)0*(?=e|$)/, "$1")
+    .replace(/^(\d+\.\d*?)0*(?=e[\d+-]|$)/, "$1")
     .replace(/^([\d.]+e)\+/, "$1");
 
 /** Makes a `Syntax` from a walk of a parser's tree. */
@@ -67,7 +68,8 @@ export class Tokenizer implements TreeVisitor {
     if (parsed.isNamed && (/identifier|name$|constant|word/.test(type) || language.strings.has(type)))
       this.#node.field = parsed.field();
     this.isTooDeep ||= ++this.#depth > MAX_DEPTH;
-    if (parsed.isNamed && language.imports.has(type)) this.#imports.push({ node: this.#node, items: [] });
+    if (parsed.isNamed && (language.imports.has(type) || this.#isRequire(parsed)))
+      this.#imports.push({ node: this.#node, items: [] });
     const isWhole = language.strings.has(type) || language.atoms.has(type) || type.endsWith("comment");
     return !isWhole && !this.isTooDeep;
   }
@@ -112,6 +114,10 @@ export class Tokenizer implements TreeVisitor {
       field: undefined,
       latest: -1,
     };
+  }
+
+  #isRequire({ type, start, end }: ParsedNode): boolean {
+    return this.#depth === 2 && type.endsWith("_declaration") && REQUIRE.test(this.text.slice(start, end));
   }
 
   /** Notes a finished node's part in an import, and its key. */
@@ -160,18 +166,17 @@ export class Tokenizer implements TreeVisitor {
     const isDocstring = language.hasDocstrings && parent.type === "expression_statement" && parent.stop === stop;
     if (leaf.isNamed && (type.endsWith("comment") || (isDocstring && parent.first < 0 && /^r?("""|''')/.test(text))))
       this.#takeWords(start, stop, parent);
-    else if (leaf.isNamed && (language.strings.has(type) || language.indented.has(type)))
-      this.#takeString(leaf, start, text);
+    else if (leaf.isNamed && (language.strings.has(type) || language.indented.has(type))) this.#takeString(leaf, start);
     else if (this.#isOptional(leaf, parent)) return;
     else if (language.wrapped.has(type) || /[ \t\n]/.test(text)) {
       const pieces = text.matchAll(language.wrapped.has(type) || !leaf.isNamed ? WORD : LINE);
       for (const { 0: piece, index } of pieces)
         if (piece !== "\\")
-          this.#link(this.#push("string", start + index, start + index + piece.length, piece, parent), parent, false);
+          this.#link(this.#push("value", start + index, start + index + piece.length, piece, parent), parent, false);
     } else {
       const isName = leaf.isNamed && /^[$@#]?[A-Za-z_$\x80-\xff]/.test(text);
       const key = NUMBER.test(text) ? plainNumber(text) : text;
-      const token = this.#push(isName ? "name" : leaf.isNamed ? "string" : "mark", start, stop, key, parent);
+      const token = this.#push(isName ? "name" : leaf.isNamed ? "value" : "mark", start, stop, key, parent);
       this.#link(token, leaf, CLOSER.test(text));
       if (isName) this.#bind(token, leaf, parent);
     }
@@ -218,14 +223,18 @@ export class Tokenizer implements TreeVisitor {
       this.#push("text", start + index, start + index + word.length, ` ${word === "'''" ? '"""' : word}`, parent);
   }
 
-  #takeString(leaf: OpenNode, start: number, text: string): void {
+  #takeString(leaf: OpenNode, from: number): void {
     const { language } = this;
     const parent = leaf.parent as OpenNode;
-    if (!text.includes("\n")) {
+    const lineStart = leaf.type.startsWith("heredoc_") ? this.text.lastIndexOf("\n", from) + 1 : -1;
+    const isBody = lineStart >= (this.#tokens.at(-1)?.end ?? 0);
+    const start = isBody ? lineStart : from;
+    const text = this.text.slice(start, leaf.stop);
+    if (!isBody && !text.includes("\n")) {
       const key = unquoted(text, language);
       const isKey = language.family === "script" && (leaf.field === "key" || leaf.field === "name");
       const bare = isKey && /^"(?:[A-Za-z_$][\w$]*|\d+)"$/.test(key) ? key.slice(1, -1) : key;
-      this.#link(this.#push("string", start, start + text.length, bare, parent), leaf, false);
+      this.#link(this.#push("value", start, start + text.length, bare, parent), leaf, false);
       return;
     }
     const indents = language.indented.has(leaf.type) ? (text.match(/\n *(?=[^ \n])/g) ?? []) : [];
@@ -234,11 +243,11 @@ export class Tokenizer implements TreeVisitor {
     for (const { 0: line, index } of text.matchAll(LINE)) {
       const skipped = index > 0 ? shared : 0;
       if (line.length <= skipped) continue;
-      const [from, to] = [start + index + skipped, start + index + line.length];
       // Empty lines have no token, so the next one's key counts them.
       const breaks = text.slice(last, index).replace(/[^\n]/g, "");
       const key = breaks + line.slice(skipped).replace(/^(\w{0,2})'''|'''$/, (_, prefix = "") => `${prefix}"""`);
-      this.#link(this.#push("string", from, to, key, parent), leaf, false);
+      const kind = (isBody || index > 0) && indents.length === 0 ? "pinned" : "value";
+      this.#link(this.#push(kind, start + index + skipped, start + index + line.length, key, parent), leaf, false);
       last = index + line.length;
     }
   }
@@ -269,7 +278,7 @@ export class Tokenizer implements TreeVisitor {
       if (spaced.has(joint.type)) {
         const before = this.#tokens[this.#lastCode];
         const gap = this.text.slice(before.end, token.start);
-        if (gap !== "" && (!gap.includes("\n") || (before.kind === "string" && token.kind === "string")))
+        if (gap !== "" && (!gap.includes("\n") || (before.kind === "value" && token.kind === "value")))
           token.role += " ";
       }
     }

@@ -1,3 +1,4 @@
+import { isCloser, isImport, opensType } from "../syntax/line-patterns.js";
 import { splitLines } from "../text/lines.js";
 import { licenceHeaderLength, wordSequence } from "./words.js";
 
@@ -9,19 +10,12 @@ const TAB = 0x09;
 const TORN = 6;
 export const MID_PARAGRAPH = 4;
 
-const CLOSER = /^[ \t]*(?:[)\]}]|<\/|\*\/|(?:end|fi|done|esac|endif)\b(?![ \t]*[=(.:]))/;
-const TYPE =
-  /^[ \t]*(?:[\w()]+ ){0,4}(?:class|interface|enum|struct|impl|trait|namespace|module|object|record)\b|^(?:describe|suite)\(/;
-const IMPORT =
-  /^[ \t]*(?:import\b|from [\w.]+ import\b|(?:using|use|package|namespace) [^=(){]*(?:;|\{[^{}]*\};|\w)\s*$|#[ \t]*(?:include|import)\b|require(?:_once|_relative)?[ (]['"]|(?:const|var|let) [^=]+= require\()/;
-
 /** Lines are byte strings, in which `trim` and `\s` would take part of a UTF-8 letter for a space. */
 export const withoutSpacing = (line: string): string => line.replace(/[ \t\r\n\f]+/g, "");
 export const endedWith = (line: string, ending: string): string => line.replace(/\r?\n?$/, ending);
 export const isBlank = (line: string): boolean => !/[^ \t\r\n\f]/.test(line);
 export const indentOf = (line: string): string => (/^[ \t]*/.exec(line) as RegExpExecArray)[0];
-export const isCloser = (line: string): boolean => CLOSER.test(line);
-export const isImport = (line: string): boolean => IMPORT.test(line);
+export { isCloser, isImport };
 
 export function widthOf(line: string): number {
   let width = 0;
@@ -177,7 +171,7 @@ export class Text {
 
   /** Whether a line opens a class or the like, whose members are blocks in their own right. */
   opensType(line: number): boolean {
-    return TYPE.test(this.lines[line]);
+    return opensType(this.lines[line]);
   }
 
   bytesOf(start: number, end: number): Buffer {

@@ -1,21 +1,34 @@
-import type { Edited, Trace } from "../../lineage/runs/trace.js";
-import type { Parsers } from "../../objects/parsers.js";
-import { bringImports } from "./bring-imports.js";
-import { type Carried, Carrier, type IsOwnMove } from "./carry.js";
+import { type Edited, type Trace, traceInto } from "../../lineage/runs/trace.js";
+import type { FileEntry } from "../../merge/path-node.js";
+import { diffTexts } from "../../text/diff.js";
+import { endedWith, Text } from "../../words/text.js";
+import type { Carried, CarriedEdit, Carrying } from "./carried.js";
+import { Carrier } from "./carry.js";
 
-export interface Carrying {
-  parsers: Parsers;
-  /** Takes a sentence on a bound that left an edit in conflict. */
-  reached(bound: string): void;
-  isOwnMove?: IsOwnMove;
-}
+export type { Carrying };
 
 /** What becomes of each of the editor's edits to one file, given where the mover put its lines. */
-export async function carryEdits(
-  trace: Trace,
-  editor: Edited,
-  { isOwnMove = () => false }: Carrying,
-): Promise<Carried> {
-  const carrier = new Carrier(trace, editor);
-  return bringImports(carrier, carrier.carry(isOwnMove, false));
+export function carryEdits(trace: Trace, editor: Edited, carrying: Carrying): Promise<Carried> {
+  return new Carrier(trace, editor, carrying).carry();
+}
+
+/**
+ * The same for a file that went to one successor. An edit to lines that the successor lacks is a conflict where they
+ * would have been. `contents` are the ancestor's, the mover's and the editor's.
+ */
+export async function carryWhole(
+  source: FileEntry,
+  { path }: FileEntry,
+  contents: readonly Buffer[],
+  carrying: Carrying,
+): Promise<Pick<CarriedEdit, "way" | "splices">[]> {
+  const [ancestor, moved, edited] = contents.map((data) => new Text(data));
+  const editor = { path: source.path, text: edited, hunks: diffTexts(ancestor.data, edited.data) };
+  const own = { path, text: moved, own: true };
+  const trace = traceInto(source, ancestor, editor, own, diffTexts(ancestor.data, moved.data));
+  const { edits, left } = await carryEdits(trace, editor, { ...carrying, isWhole: true });
+  // Only a successor that shares no line with the file leaves any edit without a place.
+  if (left.length === 0) return edits;
+  const [lines, old] = [edited, ancestor].map((text) => text.lines.map((line) => endedWith(line, moved.ending)));
+  return [{ way: "away", splices: [{ path, start: 0, end: moved.lines.length, lines, ancestor: old }] }];
 }

@@ -1,39 +1,22 @@
-import { groupBy } from "../../collections.js";
+import { ensure, groupBy } from "../../collections.js";
 import { GitsView } from "../../lineage/runs/gits-view.js";
+import type { Target } from "../../lineage/runs/matches.js";
 import { keepsWords, type Run } from "../../lineage/runs/runs.js";
 import type { Edited, Trace } from "../../lineage/runs/trace.js";
-import { extensionOf, nameOf, type Path } from "../../objects/path.js";
-import type { CodeMove } from "../../report.js";
+import { extensionOf, nameOf } from "../../objects/path.js";
 import type { Region } from "../../text/lines.js";
 import { isBlank, isImport, type Text, withoutSpacing } from "../../words/text.js";
+import { type Carried, type CarriedEdit, type Carrying, type IsOwnMove, moveOf, revertOf } from "./carried.js";
+import { withBrought } from "./gone-along.js";
 import { type Edit, hunksOf } from "./homes/edits.js";
 import { type Homed, type Homeless, Homes } from "./homes/homes.js";
 import { placeIn, targetAround, type Vicinity } from "./homes/vicinity.js";
-import { type Change, JOINED_GAP, RunMerger, type Splice } from "./merging/run-merger.js";
+import { JOINED_GAP, type Replacement, RunMerger } from "./merging/run-merger.js";
+import type { Brought } from "./needs.js";
+import { type Arrival, type Bound, TargetMerger } from "./target-merger.js";
+import { Versions } from "./versions.js";
 
-/** Some of the editor's lines, taken out of its file and put into one of the mover's. */
-export interface CarriedEdit {
-  /**
-   * "away": to another file. "across": to another part of the same one. "beside": it stays, next to lines that left.
-   * "restyled": it stays in a renamed file, whose layout or language changed.
-   * "in place": it stays, where the mover changed other words. "git's": git merges it there just as well.
-   */
-  way: "away" | "across" | "beside" | "restyled" | "in place" | "git's";
-  /** In the mover's files. None if the mover has removed the same lines. */
-  splices: Splice[];
-  /** In the editor's file, the ancestor's lines again. */
-  reverts: Splice[];
-  move: CodeMove;
-}
-
-export interface Carried {
-  edits: CarriedEdit[];
-  /** The edits that git cannot place, and that have no home. */
-  left: Homeless[];
-}
-
-/** Whether the editor itself moved the lines of an edit. */
-export type IsOwnMove = (edit: Edit) => boolean;
+export type { CarriedEdit, IsOwnMove };
 
 const isHomed = (piece: Homed | Homeless): piece is Homed => "run" in piece;
 
@@ -52,77 +35,155 @@ export class Carrier {
   constructor(
     readonly trace: Trace,
     readonly editor: Edited,
+    readonly carrying: Carrying,
   ) {
     this.#edited = editor.text;
     this.#git = new GitsView(trace.gitsHunks, trace.runs);
     this.#homes = new Homes(trace.runs, editor.text, trace.own !== undefined);
   }
 
-  /** With `whole`, the file has one successor by a hint's word, and a conflict in place is made as small as any other. */
-  carry(isOwnMove: IsOwnMove, whole: boolean): Carried {
-    const { ancestor } = this.trace;
+  async carry(): Promise<Carried> {
+    const { trace, editor, carrying } = this;
+    const { isWhole = false } = carrying;
+    const { carried, bound, edits: all } = this.#sort();
+    const versions = new Versions(trace.ancestor, this.#edited);
+    const mergerOf = (run: Run): RunMerger => this.#mergerOf(run);
+    const departure = { trace, from: editor.path, versions, edits: all, mergerOf, carrying };
+    const brought: Brought[] = [];
+    const isGits = !isWhole && [...bound.values()].flat().every(({ gits }) => gits);
+    for (const [target, pieces] of bound) {
+      const merger = new TargetMerger(departure, target, pieces);
+      const arrivals = isGits ? merger.asGitDoes() : await merger.merge();
+      brought.push(...merger.brought);
+      const arrived = new Set(arrivals.flatMap((arrival) => arrival.pieces.map(({ edit }) => edit)));
+      carried.left = carried.left.filter(({ edit }) => !arrived.has(edit));
+      for (const arrival of arrivals) {
+        const edits = arrival.pieces.map(({ edit }) => edit);
+        const run = arrival.pieces.find((piece) => piece.run && !piece.gits)?.run;
+        const conflictsInGit = edits.every(({ aStart, aEnd }) => this.#git.shiftOf(aStart, aEnd) === undefined);
+        if (arrival.splice.ancestor && !isWhole && run && !this.#git.hasMoved(run) && conflictsInGit)
+          carried.left.push(...edits.map((edit) => ({ edit, places: [], stays: true })));
+        else carried.edits.push(this.#carriedEdit(arrival, target, run));
+      }
+    }
+    const { edits, left } = this.#disputeNearby(carried.left, isWhole);
+    const sorted = [...carried.edits, ...edits].sort((a, b) => a.move.line - b.move.line);
+    return withBrought(this, versions, { edits: sorted, left }, brought);
+  }
+
+  /** Cuts the hunks into edits, and says which file each is bound for. Those that are only offered are in `left` too. */
+  #sort(): { carried: Carried; bound: Map<Target, Bound[]>; edits: Edit[] } {
+    const { ancestor, own, file } = this.trace;
+    const { isOwnMove = () => false, isWhole } = this.carrying;
     const carried: Carried = { edits: [], left: [] };
-    const homed: Homed[] = [];
+    const bound = new Map<Target, Bound[]>();
+    const edits: Edit[] = [];
+    const send = (target: Target, piece: Bound): void => void ensure(bound, target, () => []).push(piece);
+    const drop = (edit: Region): void =>
+      void carried.edits.push({
+        way: "in place",
+        splices: [],
+        reverts: [revertOf(this, edit)],
+        move: moveOf(this, [edit], file.path, 0),
+      });
     for (const hunk of hunksOf(ancestor, this.#edited, this.editor.hunks)) {
       const pieces = this.#homes.of(hunk).map((piece) => this.#checked(piece, isOwnMove));
-      const shift = this.trace.own && this.#git.shiftOf(hunk.asGitHasIt.aStart, hunk.asGitHasIt.aEnd);
+      edits.push(...pieces.map(({ edit }) => edit));
+      const shift = own && this.#git.shiftOf(hunk.asGitHasIt.aStart, hunk.asGitHasIt.aEnd);
       if (
+        own &&
         shift !== undefined &&
         !(pieces.every(isHomed) && pieces.some((piece) => this.#differsFromGit(piece, shift)))
       ) {
-        carried.edits.push(this.#asGitDoes(hunk.asGitHasIt, shift));
-        continue;
-      }
-      for (const piece of pieces) {
-        if (isHomed(piece)) homed.push(piece);
-        else if (this.#isMoot(piece.edit))
-          carried.edits.push({
-            way: "in place",
-            splices: [],
-            reverts: [this.revertOf(piece.edit)],
-            move: this.moveOf([piece.edit], this.trace.file.path, 0),
-          });
-        else carried.left.push(piece);
-      }
+        const gits = { hunk: hunk.asGitHasIt, shift };
+        for (const piece of pieces) {
+          const run = isHomed(piece) && piece.run.target.own ? piece.run : undefined;
+          send(own, { ...this.#replacementOf(piece.edit), edit: piece.edit, run, gits });
+        }
+      } else if (isWhole && this.#isMadeByBoth(hunk.asGitHasIt)) drop(hunk.asGitHasIt);
+      else
+        for (const piece of pieces) {
+          if (isHomed(piece)) send(piece.run.target, { ...piece });
+          else if (this.#isMoot(piece.edit)) drop(piece.edit);
+          else {
+            carried.left.push(piece);
+            const target = piece.stays ? undefined : this.#targetBeside(piece.edit);
+            if (target) send(target, { ...this.#replacementOf(piece.edit), edit: piece.edit, run: undefined });
+          }
+        }
     }
+    this.#markTorn([...bound.values()], carried.left);
+    return { carried, bound, edits };
+  }
 
-    const balanceOf = (changes: readonly Change[]): number =>
-      changes.reduce(
-        (sum, { aStart, aEnd, lines }) =>
-          sum + bracketBalance(lines) - bracketBalance(ancestor.lines.slice(aStart, aEnd)),
+  #replacementOf({ aStart, aEnd, bStart, bEnd }: Region): Replacement {
+    return { aStart, aEnd, lines: this.#edited.lines.slice(bStart, bEnd) };
+  }
+
+  #isMadeByBoth(hunk: Region): boolean {
+    const text = (lines: readonly string[] | undefined, { bStart, bEnd }: Region): string | undefined =>
+      lines?.slice(bStart, bEnd).join("");
+    return this.#git
+      .touching(hunk.aStart, hunk.aEnd)
+      .some(
+        (other) =>
+          other.aStart === hunk.aStart &&
+          other.aEnd === hunk.aEnd &&
+          text(this.trace.own?.text.lines, other) === text(this.#edited.lines, hunk),
+      );
+  }
+
+  /** The one file that the runs above and below an edit are in. Its lines may be there too, in another layout. */
+  #targetBeside({ aStart, aEnd }: Edit): Target | undefined {
+    const { all } = this.trace.runs;
+    const [above, below] = [all.findLast((run) => run.aStart < aStart), all.find((run) => run.aEnd > aEnd)];
+    return above && below && above.target !== below.target ? undefined : (above ?? below)?.target;
+  }
+
+  /** A block that the editor opened in one run, and closed in lines that went elsewhere, would be torn in two. */
+  #markTorn(byTarget: readonly Bound[][], left: readonly Homeless[]): void {
+    const { lines: old } = this.trace.ancestor;
+    const balanceOf = (some: readonly Replacement[]): number =>
+      some.reduce(
+        (sum, { aStart, aEnd, lines }) => sum + bracketBalance(lines) - bracketBalance(old.slice(aStart, aEnd)),
         0,
       );
-    const changeOf = ({ aStart, aEnd, bStart, bEnd }: Region): Change => ({
-      aStart,
-      aEnd,
-      lines: this.#edited.lines.slice(bStart, bEnd),
-    });
-    const isBalanced = balanceOf(this.editor.hunks.map(changeOf)) === 0;
-    const unplaced = carried.left.map(({ edit }) => changeOf(edit));
-    const byTarget = groupBy(homed, ({ run }) => run.target);
-    for (const [run, changes] of groupBy(homed, (piece) => piece.run)) {
-      // A block that the editor opened here and closed in lines that went elsewhere would be torn in two.
-      const together = run.target.own ? changes : (byTarget.get(run.target) as Homed[]);
-      const torn =
-        isBalanced &&
-        this.#git.hasMoved(run) &&
-        [changes, together, [...together, ...unplaced]].every((some) => balanceOf(some) !== 0);
-      for (const { changes: met, splice } of this.#mergerOf(run).merge(changes, torn)) {
-        const edits = met.map(({ edit }) => edit);
-        const way = this.#wayOf(edits, run);
-        if (splice.ancestor && !whole && !this.#git.hasMoved(run))
-          carried.left.push(...edits.map((edit) => ({ edit, places: [], stays: true })));
-        else
-          carried.edits.push({
-            way,
-            splices: [splice],
-            reverts: edits.map((edit) => this.revertOf(edit)),
-            move: this.moveOf(edits, splice.path, splice.start),
-          });
+    if (balanceOf(this.editor.hunks.map((hunk) => this.#replacementOf(hunk))) !== 0) return;
+    const unplaced = left.map(({ edit }) => this.#replacementOf(edit));
+    for (const all of byTarget) {
+      const homed = all.filter(({ run, gits }) => run && !gits);
+      for (const [run, pieces] of groupBy(homed, (piece) => piece.run as Run)) {
+        const together = run.target.own ? pieces : homed;
+        if (
+          this.#git.hasMoved(run) &&
+          [pieces, together, [...together, ...unplaced]].every((some) => balanceOf(some) !== 0)
+        )
+          for (const piece of pieces) piece.isTorn = true;
       }
     }
-    const { edits, left } = this.#disputeNearby(carried.left, whole);
-    return { edits: [...carried.edits, ...edits].sort((a, b) => a.move.line - b.move.line), left };
+  }
+
+  #carriedEdit({ pieces, splice, asGit }: Arrival, target: Target, run: Run | undefined): CarriedEdit {
+    const edits = pieces.map(({ edit }) => edit);
+    const regions: Region[] = asGit ? [asGit.hunk] : edits;
+    const isRenamed = target.path !== this.trace.file.path && !pieces.every(({ gits }) => gits);
+    const unhomed = !target.own ? "away" : isRenamed ? "restyled" : "in place";
+    const { ancestor } = this.trace;
+    const { lines } = target.text;
+    const endsFile = (text: Text): boolean => text.lines.at(-1)?.endsWith("\n") === true;
+    const addsLastBreak =
+      !asGit &&
+      !endsFile(ancestor) &&
+      endsFile(this.#edited) &&
+      edits[edits.length - 1].aEnd === ancestor.lines.length &&
+      (run ? run.bEnd === lines.length : target.own);
+    const lastBreak = { path: target.path, start: lines.length, end: lines.length, lines: [], exact: true };
+    return {
+      way: asGit ? "git's" : run ? this.#wayOf(edits, run) : unhomed,
+      splices: addsLastBreak ? [splice, lastBreak] : [splice],
+      reverts: regions.map((region) => revertOf(this, region)),
+      move: moveOf(this, regions, splice.path, splice.start),
+    };
   }
 
   /** An edit to lines that were rewritten on their way to another file is a conflict there, and not at the source. */
@@ -159,34 +220,11 @@ export class Carrier {
       return {
         way: "away",
         splices: [splice],
-        reverts: met.map((edit) => this.revertOf(edit)),
-        move: this.moveOf(met, splice.path, start),
+        reverts: met.map((edit) => revertOf(this, edit)),
+        move: moveOf(this, met, splice.path, start),
       };
     });
     return { edits, left };
-  }
-
-  revertOf({ aStart, aEnd, bStart, bEnd }: Region): Splice {
-    return {
-      path: this.editor.path,
-      start: bStart,
-      end: bEnd,
-      lines: this.trace.ancestor.lines.slice(aStart, aEnd),
-      exact: true,
-    };
-  }
-
-  moveOf(edits: readonly Region[], path: Path, start: number): CodeMove {
-    const { own, runs } = this.trace;
-    const home = path === own?.path ? own : runs.all.find(({ target }) => target.path === path)?.target;
-    const length = home?.text.lines.length ?? 1;
-    const line = Math.max(1, Math.min(edits[0].bStart + 1, this.#edited.lines.length));
-    return {
-      line,
-      endLine: Math.max(line, edits[edits.length - 1].bEnd),
-      path,
-      toLine: Math.max(1, Math.min(start + 1, length)),
-    };
   }
 
   #wayOf(edits: readonly Edit[], run: Run): CarriedEdit["way"] {
@@ -208,23 +246,6 @@ export class Carrier {
     const { ancestor } = this.trace;
     if (!run.target.own) return true;
     return ancestor.filledFrom(edit.aEnd) + shift < run.bStart || ancestor.filledAbove(edit.aStart) + shift >= run.bEnd;
-  }
-
-  #asGitDoes(hunk: Region, shift: number): CarriedEdit {
-    const path = this.trace.own?.path as Path;
-    const splice = {
-      path,
-      start: hunk.aStart + shift,
-      end: hunk.aEnd + shift,
-      lines: this.#edited.lines.slice(hunk.bStart, hunk.bEnd),
-      exact: true,
-    };
-    return {
-      way: "git's",
-      splices: [splice],
-      reverts: [this.revertOf(hunk)],
-      move: this.moveOf([hunk], path, splice.start),
-    };
   }
 
   /** Takes its home from an edit whose lines are not there, or were moved by the editor too, or were only copied. */

@@ -16,9 +16,11 @@ import {
 } from "../../merge/sides.js";
 import { comparePaths, type Path } from "../../objects/path.js";
 import { isRegular, type Version } from "../../objects/tree.js";
+import { diffTexts } from "../../text/diff.js";
+import { splitLines } from "../../text/lines.js";
 import type { Decisions } from "../decisions.js";
 import type { Following } from "../follow.js";
-import { carryWhole, splicesBetween } from "./carry-whole.js";
+import { carryWhole } from "./carry-edits.js";
 import type { Splice } from "./merging/run-merger.js";
 import { type Delivery, type Rewritten, rewriteFiles } from "./rewrite.js";
 
@@ -91,38 +93,61 @@ function inputOf({ parent, source, edited, destination }: Transfer): FileMergeIn
   return { files, origins: files.map(({ path }) => path) as Triple<Path>, path: destination.path, nested: false };
 }
 
-/** Merges by lines where that is clean, and by words where it is not. Returns the files that cannot be merged at all. */
+/** The splices that turn one version of a file into another. */
+function splicesBetween(path: Path, before: Buffer, after: Buffer): Splice[] {
+  const lines = splitLines(after);
+  return diffTexts(before, after).map(({ aStart, aEnd, bStart, bEnd }) => ({
+    path,
+    start: aStart,
+    end: aEnd,
+    lines: lines.slice(bStart, bEnd),
+    exact: true,
+  }));
+}
+
+/** Carries all of a file's edits to its successor. Returns the files that cannot be merged at all. */
 async function deliverWhole(
   { walk: { workspace }, merger }: TreeMerge,
   transfers: readonly Transfer[],
   deliver: Deliver,
 ): Promise<Rewritten[]> {
   const merges = await merger.mergeAll(transfers.map(inputOf));
-  const open = transfers
-    .map((transfer, at) => ({ ...transfer, ...merges[at] }))
-    .filter(({ isCopy, conflict }) => isCopy || conflict === "content");
+  const carrying = { parsers: workspace.repository.parsers, reached: () => {} };
   const unmergeable: Rewritten[] = [];
-  await workspace.blobs.forItems(
-    open,
-    ({ source, destination, edited, version }) => [source, destination, edited, version as Version].map(({ id }) => id),
-    (transfer, contents) => {
-      const { parent, source, edited, destination, isCopy, conflict } = transfer;
-      const [ancestor, moved, changed, merged] = contents;
-      const versions = contents.slice(0, 3);
-      if (!conflict) return deliver(parent, source.path, splicesBetween(destination.path, moved, merged));
-      if (conflict === "content" && versions.every(isText))
-        deliver(parent, source.path, carryWhole(source, destination, versions));
-      else
-        unmergeable.push({
-          tree: parent,
-          path: destination.path,
-          version: destination,
-          disputes: [],
-          unmergeable: [...inputOf(transfer).files],
-        });
-      if (!isCopy) deliver(opposite(parent), source.path, splicesBetween(edited.path, changed, ancestor));
-    },
+  await workspace.blobs.prefetch(
+    transfers.flatMap(({ source, destination, edited }) => [source.id, destination.id, edited.id]),
   );
+  for (const [at, transfer] of transfers.entries()) {
+    const { parent, source, edited, destination, isCopy } = transfer;
+    const { conflict, version } = merges[at];
+    if (conflict && conflict !== "content" && !isCopy) continue;
+    const contents = await workspace.blobs.read([source, destination, edited, version as Version].map(({ id }) => id));
+    const [ancestor, moved, changed, merged] = contents;
+    const versions = contents.slice(0, 3);
+    const canCarry = (!conflict || conflict === "content") && versions.every(isText);
+    const edits =
+      canCarry && source.id !== destination.id ? await carryWhole(source, destination, versions, carrying) : undefined;
+    const isGits = !conflict && (edits ?? []).every(({ way, splices }) => way === "git's" || splices.length === 0);
+    if (isGits && isCopy) deliver(parent, source.path, splicesBetween(destination.path, moved, merged));
+    if (isGits) continue;
+    if (edits)
+      deliver(
+        parent,
+        source.path,
+        edits.flatMap(({ splices }) => splices),
+      );
+    else {
+      const stages = [...inputOf(transfer).files] as Rewritten["unmergeable"];
+      unmergeable.push({
+        tree: parent,
+        path: destination.path,
+        version: destination,
+        disputes: [],
+        unmergeable: stages,
+      });
+    }
+    if (!isCopy) deliver(opposite(parent), source.path, splicesBetween(edited.path, changed, ancestor));
+  }
   return unmergeable;
 }
 

@@ -46,10 +46,10 @@ export async function rewriteFiles(
       const { from } = splices.find(({ ancestor }) => ancestor) ?? splices[0];
       const label = (side: Parent, path: Path): string =>
         byteString(from === file.path ? labels[side] : `${labels[side]}:${path}`);
-      const mark: Marker = (own, other, ending) => {
+      const mark: Marker = (own, other, ending, note) => {
         const sides = [
           [label(parent, file.path), own],
-          [label(opposite(parent), from), other],
+          [label(opposite(parent), from) + (note ? ` (${note})` : ""), other],
         ];
         const [[ours, ourText], [theirs, theirText]] = parent === OURS ? sides : sides.reverse();
         const [open, middle, close] = ["<", "=", ">"].map((sign) => sign.repeat(MARKER_SIZE));

@@ -2,11 +2,11 @@ import type { Target } from "../../../lineage/runs/matches.js";
 import type { Run, Runs } from "../../../lineage/runs/runs.js";
 import type { Region } from "../../../text/lines.js";
 import { isBlank, MID_PARAGRAPH, type Text, widthOf } from "../../../words/text.js";
-import type { Change } from "../merging/run-merger.js";
+import type { Replacement } from "../merging/run-merger.js";
 import { type Edit, editsOf } from "./edits.js";
 
 /** An edit, as a change to the run that it belongs to. */
-export interface Homed extends Change {
+export interface Homed extends Replacement {
   edit: Edit;
   run: Run;
 }

@@ -1,3 +1,4 @@
+import { BYTE_ORDER_MARK, withoutMark } from "../../../syntax/read-syntax.js";
 import { Text } from "../../../words/text.js";
 import type { Splice } from "./run-merger.js";
 
@@ -7,7 +8,7 @@ export interface Dispute {
   sides: [ancestor: string, own: string, other: string];
 }
 
-export type Marker = (own: string, other: string, ending: string) => string;
+export type Marker = (own: string, other: string, ending: string, note?: string) => string;
 
 const same = (a: Splice, b: Splice): boolean =>
   a.start === b.start && a.end === b.end && a.lines.join("") === b.lines.join("");
@@ -17,12 +18,14 @@ function withoutOverlaps(splices: readonly Splice[]): Splice[] {
   const apart: Splice[] = [];
   for (const splice of splices.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
     const last = apart.at(-1);
-    if (last && same(last, splice)) continue;
+    const isIdle = splice.start === splice.end && splice.lines.length === 0 && !splice.ancestor && !splice.exact;
+    if (isIdle || (last && same(last, splice))) continue;
     const adjoins = last?.ancestor && splice.ancestor && splice.start === last.end;
     if (!last || (splice.start >= last.end && !adjoins)) apart.push(splice);
     else {
       apart[apart.length - 1] = {
         ...last,
+        note: last.note ?? splice.note,
         end: Math.max(last.end, splice.end),
         lines: [...last.lines, ...splice.lines],
         ancestor: [...(last.ancestor ?? []), ...(splice.ancestor ?? [])],
@@ -40,12 +43,14 @@ export function applySplices(
 ): { data: Buffer; disputes: Dispute[] } {
   const { lines, ending } = new Text(data);
   const joined = (some: readonly string[]): string =>
-    some.map((line) => (line.endsWith("\n") ? line : line + ending)).join("");
+    some.map((line) => withoutMark(line.endsWith("\n") ? line : line + ending)).join("");
   const parts: string[] = [];
   const disputes: Dispute[] = [];
   let copied = 0;
   let endsBare = lines.length > 0 && !lines[lines.length - 1].endsWith("\n");
-  for (const { start, end, lines: added, ancestor, exact } of withoutOverlaps(splices)) {
+  let isMarked = lines[0]?.startsWith(BYTE_ORDER_MARK);
+  for (const { start, end, lines: added, ancestor, exact, note } of withoutOverlaps(splices)) {
+    if (exact && start === 0 && end > 0) isMarked = added[0]?.startsWith(BYTE_ORDER_MARK);
     parts.push(joined(lines.slice(copied, start)));
     copied = end;
     if (exact && end === lines.length) endsBare = added.length > 0 && !added[added.length - 1].endsWith("\n");
@@ -69,12 +74,12 @@ export function applySplices(
     parts.push(above.join(""));
     if (own.length + other.length > 0) {
       const sides: Dispute["sides"] = [old.join(""), own.join(""), other.join("")];
-      disputes.push({ marked: mark(sides[1], sides[2], ending), sides });
+      disputes.push({ marked: mark(sides[1], sides[2], ending, note), sides });
       parts.push(disputes[disputes.length - 1].marked);
       if (end === lines.length && below.length === 0) endsBare = false;
     }
     parts.push(below.join(""));
   }
-  const text = parts.join("") + joined(lines.slice(copied));
+  const text = (isMarked ? BYTE_ORDER_MARK : "") + parts.join("") + joined(lines.slice(copied));
   return { data: Buffer.from(endsBare ? text.replace(/\r?\n$/, "") : text, "latin1"), disputes };
 }

@@ -1,6 +1,6 @@
 import type { Region } from "../../../text/lines.js";
 import { isBlank, withoutSpacing } from "../../../words/text.js";
-import { diffTokens, isWord, MAX_TOKENS, type Token, tokenize } from "./tokens.js";
+import { diffTokens, isWord, MAX_TOKENS, type Token, tokenize } from "./rough-tokens.js";
 
 /** The fewest lines of two versions that stand for each other. One side is empty where lines were added or removed. */
 export interface LinePair extends Region {

@@ -1,7 +1,8 @@
-import { increment } from "../../../collections.js";
 import { endInTarget } from "../../../lineage/runs/matches.js";
 import type { Run } from "../../../lineage/runs/runs.js";
 import type { Path } from "../../../objects/path.js";
+import { isCommentLine, mayOpenString } from "../../../syntax/line-patterns.js";
+import { withoutMark } from "../../../syntax/read-syntax.js";
 import type { Region } from "../../../text/lines.js";
 import {
   endedWith,
@@ -12,12 +13,12 @@ import {
   widthOf,
   withoutSpacing,
 } from "../../../words/text.js";
+import { namesIn } from "../versions.js";
 import { indentationOf, type Sample } from "./indentation.js";
 import { type LinePair, pairLines } from "./line-pairs.js";
-import { mergeWords } from "./merge-words.js";
 
 /** The editor's lines in place of some of the ancestor's. */
-export interface Change {
+export interface Replacement {
   aStart: number;
   aEnd: number;
   lines: readonly string[];
@@ -33,25 +34,30 @@ export interface Splice {
   ancestor?: readonly string[];
   /** The lines also say whether the file ends in a line break. */
   exact?: boolean;
+  /** Why the lines conflict, where they do not show it. */
+  note?: string;
 }
 
 /** The changes that meet in one stretch of a run, and what they come to. */
-export interface Merged<C extends Change> {
-  changes: C[];
+export interface Merged<Piece> {
+  pieces: Piece[];
+  /** The ancestor's lines there, and the editor's that the splice has. */
+  region: Region;
   splice: Splice;
 }
 
-/** A change of language drops these without changing what the code refers to. */
-const KEYWORDS = new Set(["var", "let", "const", "function", "require", "exports", "module", "return", "new", "final"]);
+type Piece = Replacement & { edit: Region; isTorn?: boolean };
 
 /** Conflicts with no more lines than this between them read better as one. */
 export const JOINED_GAP = 8;
 
-const COMMENT = /^[ \t]*(?:\/\/|# |-- |\* )/;
-
-const withLf = (line: string): string => endedWith(line, "\n");
+const withLf = (line: string): string => endedWith(withoutMark(line), "\n");
 const bare = (lines: readonly string[]): string => withoutSpacing(lines.join(""));
-const namesIn = (lines: readonly string[]): string[] => lines.join("").match(/[A-Za-z_\x80-\xff][\w\x80-\xff]+/g) ?? [];
+const content = (lines: readonly string[]): string =>
+  lines
+    .filter((line) => !isBlank(line))
+    .map((line) => withLf(line).replace(/^[ \t]+/, ""))
+    .join("");
 
 /** Lines that have just the same words on both sides are paired as they are, and those between them by their tokens. */
 function pairsOf(source: Text, run: Run): LinePair[] {
@@ -77,12 +83,12 @@ function pairsOf(source: Text, run: Run): LinePair[] {
   return pairLines(source.lines, text.lines, { aStart, aEnd: run.aEnd, bStart, bEnd: run.bEnd }, pairs);
 }
 
-/** Merges the editor's changes to one run into the mover's version of it. */
+/** Merges the editor's changes to one run into the mover's version of it, as whole lines. */
 export class RunMerger {
   readonly #pairs: LinePair[];
   readonly #target: Text;
   readonly #reindenter: ReturnType<typeof indentationOf>;
-  #renamed: Set<string> | undefined;
+  #replaced: Set<string> | undefined;
 
   constructor(
     readonly source: Text,
@@ -105,7 +111,7 @@ export class RunMerger {
   }
 
   /** A conflict between a change near the run, and what the mover has at some place in the target. */
-  dispute(change: Change, start: number, end: number): Splice {
+  dispute(change: Replacement, start: number, end: number): Splice {
     const adapted = this.#adapter(this.#reindenter(this.#referenceFor(change, change.lines)));
     const ancestor = this.source.lines.slice(change.aStart, change.aEnd);
     return {
@@ -117,22 +123,39 @@ export class RunMerger {
     };
   }
 
-  /** `changes` are in order, and reach beyond the run by blank lines at most. With `disputed`, none merges cleanly. */
-  merge<C extends Change>(changes: readonly C[], disputed: boolean): Merged<C>[] {
-    const groups: { changes: C[]; region: Region }[] = [];
+  /** Whether the mover had this name taken out of a line that it kept. `code` has the ancestor's lines. */
+  hasReplaced(name: string, code: readonly string[]): boolean {
+    this.#replaced ??= new Set(
+      this.#pairs
+        .filter(({ linked, aStart, bStart }) => linked && this.source.lines[aStart] !== this.#target.lines[bStart])
+        .flatMap(({ aStart, aEnd }) => namesIn(code.slice(aStart, aEnd))),
+    );
+    return this.#replaced.has(name);
+  }
+
+  /**
+   * `changes` are in order, and reach beyond the run by blank lines at most. Unless the result `isChecked` by a parser,
+   * lines that may be harmed by another indentation are a conflict.
+   */
+  merge<P extends Piece>(changes: readonly P[], isBarred: (piece: P) => boolean, isChecked: boolean): Merged<P>[] {
+    const groups: { pieces: P[]; region: Region }[] = [];
     for (const change of changes) {
       const region = this.#regionOf(change);
       const last = groups.at(-1);
-      if (
-        last &&
-        (region.aStart < last.region.aEnd + (disputed ? JOINED_GAP : 0) || region.bStart < last.region.bEnd)
-      ) {
-        last.changes.push(change);
+      const reach = change.isTorn ? JOINED_GAP : 0;
+      if (last && (region.aStart < last.region.aEnd + reach || region.bStart < last.region.bEnd)) {
+        last.pieces.push(change);
         last.region.aEnd = Math.max(last.region.aEnd, region.aEnd);
         last.region.bEnd = Math.max(last.region.bEnd, region.bEnd);
-      } else groups.push({ changes: [change], region });
+      } else groups.push({ pieces: [change], region });
     }
-    return groups.map(({ changes, region }) => ({ changes, splice: this.#splice(changes, region, disputed) }));
+    return groups.map(({ pieces, region }) => {
+      const [first, last] = [pieces[0], pieces[pieces.length - 1]];
+      const bStart = first.edit.bStart - Math.max(0, first.aStart - region.aStart);
+      const bEnd = last.edit.bEnd + Math.max(0, region.aEnd - last.aEnd);
+      const splice = this.#splice(pieces, region, pieces.some(isBarred), isChecked);
+      return { pieces, region: { ...region, bStart, bEnd }, splice };
+    });
   }
 
   #sampleOf({ aStart, bStart }: Region): Sample {
@@ -151,7 +174,7 @@ export class RunMerger {
   }
 
   /** The lines of both versions that a change has to be merged with. */
-  #regionOf(change: Change): Region {
+  #regionOf(change: Replacement): Region {
     const { run, source } = this;
     const pairs = this.#pairs;
     const [start, end] = [Math.max(change.aStart, run.aStart), Math.min(change.aEnd, run.aEnd)];
@@ -177,7 +200,7 @@ export class RunMerger {
   }
 
   /** A function that is deleted takes the blank lines beside it along, on whichever side the target has them. */
-  #withBlankEdges(region: Region, change: Change): Region {
+  #withBlankEdges(region: Region, change: Replacement): Region {
     const { lines } = this.#target;
     let [above, below] = [Math.max(0, region.aStart - change.aStart), Math.max(0, change.aEnd - region.aEnd)];
     let { bStart, bEnd } = region;
@@ -192,10 +215,11 @@ export class RunMerger {
   /** Gives a line the target's indentation and ending. */
   #adapter(reindent: (indent: string) => string): (line: string) => string {
     const { ending } = this.#target;
-    return (line) => endedWith(isBlank(line) ? line : line.replace(/^[ \t]*/, (indent) => reindent(indent)), ending);
+    return (line) =>
+      endedWith(isBlank(line) ? line : withoutMark(line).replace(/^[ \t]*/, (indent) => reindent(indent)), ending);
   }
 
-  #splice(changes: readonly Change[], region: Region, disputed: boolean): Splice {
+  #splice(changes: readonly Replacement[], region: Region, isBarred: boolean, isChecked: boolean): Splice {
     const { lines } = this.source;
     const ancestor = lines.slice(region.aStart, region.aEnd).map(withLf);
     const moved = this.#target.lines.slice(region.bStart, region.bEnd).map(withLf);
@@ -211,22 +235,44 @@ export class RunMerger {
     const adapted = this.#adapter(reindent);
     const place = { path: this.run.target.path, start: region.bStart, end: region.bEnd };
 
-    const content = (side: readonly string[]): string =>
-      side
-        .filter((line) => !isBlank(line))
-        .map((line) => line.slice(indentOf(line).length))
-        .join("");
     const isMade =
-      bare(edited) !== bare(ancestor) && (bare(moved) === bare(edited) || this.#isBeside(region, ancestor, edited));
-    if (isMade) return { ...place, lines: this.#target.lines.slice(region.bStart, region.bEnd) };
-    const isCommentedOut = reference !== undefined && !COMMENT.test(reference[0]) && COMMENT.test(reference[1]);
-    if (!disputed && !isCommentedOut && !this.#meetsNewEdge(region) && !this.#usesRenamed(ancestor, edited)) {
-      if (content(moved) === content(ancestor)) return { ...place, lines: edited.map(adapted) };
-      const merged = mergeWords([ancestor.join(""), moved.join(""), edited.join("")], reindent);
-      if (merged !== undefined)
-        return { ...place, lines: (merged.match(/[^\n]*\n/g) ?? []).map(this.#adapter((indent) => indent)) };
-    }
-    return { ...place, lines: edited.map(adapted), ancestor: ancestor.map(adapted) };
+      content(edited) !== content(ancestor) &&
+      (content(moved) === content(edited) || this.#isBeside(region, ancestor, edited));
+    if (isMade) return { ...place, end: place.start, lines: [] };
+    const isCommentedOut = reference !== undefined && !isCommentLine(reference[0]) && isCommentLine(reference[1]);
+    const fits =
+      !isBarred &&
+      !isCommentedOut &&
+      !this.#meetsNewEdge(region) &&
+      content(moved) === content(ancestor) &&
+      (isChecked || this.#shiftsEvenly(region, edited, reference, reindent));
+    return { ...place, lines: edited.map(adapted), ancestor: fits ? undefined : ancestor.map(adapted) };
+  }
+
+  /** Whether the lines at and around an edit all changed their indentation alike, and the editor's can do so too. */
+  #shiftsEvenly(
+    region: Region,
+    edited: readonly string[],
+    reference: Sample | undefined,
+    reindent: (indent: string) => string,
+  ): boolean {
+    const [first, last] = [
+      this.#indexAfter(this.source.filledAbove(region.aStart)),
+      this.#indexAfter(this.source.filledFrom(region.aEnd)),
+    ];
+    const around = this.#pairs.slice(first, last + 1).filter(({ linked }) => linked);
+    const isWhole = ({ aStart, aEnd, bStart, bEnd }: Region): boolean => aEnd - aStart === bEnd - bStart;
+    const isEven = ([before, after]: Sample): boolean => reindent(indentOf(before)) === indentOf(after);
+    if (!around.every((pair) => isWhole(pair) && isEven(this.#sampleOf(pair)))) return false;
+    const lines = edited.filter((line) => !isBlank(line));
+    if (lines.every((line) => reindent(indentOf(line)) === indentOf(line))) return true;
+    // A tab among spaces may be a recipe's, and a line at the margin a string's.
+    const mixes = (indent: string): boolean => indent.includes("\t") && indent.includes(" ");
+    const isHarmed = (line: string): boolean =>
+      mayOpenString(line) ||
+      (mixes(reindent(indentOf(line))) && !mixes(indentOf(line))) ||
+      (widthOf(line) === 0 && widthOf(reference?.[0] ?? "") > 0);
+    return !lines.some(isHarmed);
   }
 
   /** Whether new lines at an end of the run meet some that the mover put there, in the same block. */
@@ -248,12 +294,12 @@ export class RunMerger {
         if (!isBlank(target.lines[at])) found.push(target.lines[at]);
       return step > 0 ? found : found.reverse();
     };
-    const isThere = [filled(bStart, 1), filled(bStart - 1, -1)].some((found) => bare(found) === bare(added));
+    const isThere = [filled(bStart, 1), filled(bStart - 1, -1)].some((found) => content(found) === content(added));
     return isThere && !bare(this.source.lines).includes(bare(added));
   }
 
   /** The kept line whose change of indentation the editor's lines should share. */
-  #referenceFor({ aStart, aEnd }: Omit<Change, "lines">, edited: readonly string[]): Sample | undefined {
+  #referenceFor({ aStart, aEnd }: Omit<Replacement, "lines">, edited: readonly string[]): Sample | undefined {
     const first = this.#indexAfter(aStart);
     const nearest = (from: number, step: 1 | -1): Sample | undefined => {
       for (let at = from; this.#pairs[at]; at += step)
@@ -264,28 +310,5 @@ export class RunMerger {
     if (aStart < aEnd || !above || !below) return below ?? above;
     const width = widthOf(edited.find((line) => !isBlank(line)) ?? "");
     return Math.abs(widthOf(below[0]) - width) < Math.abs(widthOf(above[0]) - width) ? below : above;
-  }
-
-  /** Whether the edit brings in a name that the mover replaced in this run, and that the target no longer has. */
-  #usesRenamed(ancestor: readonly string[], edited: readonly string[]): boolean {
-    const balance = new Map<string, number>();
-    for (const name of namesIn(edited)) increment(balance, name);
-    for (const name of namesIn(ancestor)) balance.set(name, (balance.get(name) ?? 0) - 1);
-    const brought = [...balance].flatMap(([name, more]) => (more > 0 && !KEYWORDS.has(name) ? name : []));
-    if (brought.length === 0) return false;
-    if (!this.#renamed) {
-      const changed = this.#pairs.filter(
-        ({ linked, aStart, bStart, aEnd, bEnd }) =>
-          linked && (aEnd - aStart !== bEnd - bStart || this.source.lines[aStart] !== this.#target.lines[bStart]),
-      );
-      const dropped = changed.flatMap(({ aStart, aEnd, bStart, bEnd }) => {
-        const kept = new Set(namesIn(this.#target.lines.slice(bStart, bEnd)));
-        return namesIn(this.source.lines.slice(aStart, aEnd)).filter((name) => !kept.has(name));
-      });
-      this.#renamed = new Set(dropped);
-    }
-    const isGone = (name: string): boolean =>
-      !new RegExp(`(?<![\\w\\x80-\\xff])${name}(?![\\w\\x80-\\xff])`).test(this.#target.data.toString("latin1"));
-    return brought.some((name) => this.#renamed?.has(name) && isGone(name));
   }
 }
