@@ -188,7 +188,7 @@ describe("names", () => {
       file("import os\nfrom collections import Counter\n", counting),
     ]);
     expect(files["b.py"]).toBe(file("import os\nfrom collections import Counter\n", counting, calling));
-    expect([clean, files["a.py"].includes("def tidy")]).toEqual([expect.any(Boolean), false]);
+    expect([clean, files["a.py"].includes("def tidy")]).toEqual([true, false]);
   });
 
   test("a helper goes along alone", async () => {

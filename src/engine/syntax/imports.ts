@@ -40,12 +40,11 @@ function importOf(syntax: Syntax, node: SyntaxNode, listed: readonly SyntaxNode[
   const namesOfItems = items.map((item) => namesIn(syntax, item, node.type));
   const isListed = items.length > 0 && syntax.language?.family !== "script";
   const names = isListed ? namesOfItems.flat() : namesIn(syntax, clause, node.type);
-  const closing = /^(?:\s*[,)])*;?/.exec(syntax.gap(node.end)) as RegExpExecArray;
-  const [from, to] = [tokens[node.first].start, tokens[node.end - 1].end + closing[0].length];
+  const [from, to] = [tokens[node.first].start, tokens[node.end - 1].end + syntax.closingAfter(node.end - 1).length];
   const [first, last] = [items[0], items.at(-1)];
   return {
     start: tokens[node.first].line,
-    end: tokens[node.end - 1].line + closing[0].split("\n").length,
+    end: syntax.endLineOf(node.end - 1),
     names,
     for(wanted) {
       if (names.every((name) => wanted.includes(name)) || names.length === 1) return `${text.slice(from, to)}\n`;

@@ -81,6 +81,16 @@ export class Syntax {
     return token === 0 || this.tokens[token - 1].line < this.tokens[token].line;
   }
 
+  /** What closes right after a token: optional marks, which may take further lines. */
+  closingAfter(token: number): string {
+    return (/^(?:\s*[,)])*;?/.exec(this.gap(token + 1)) as RegExpExecArray)[0];
+  }
+
+  /** The line below a token and what closes after it. */
+  endLineOf(token: number): number {
+    return this.tokens[token].line + this.closingAfter(token).split("\n").length;
+  }
+
   /** The lines with their comments blanked out. */
   codeLines(): string[] {
     const lines = this.text.split("\n").map(() => "");
@@ -99,6 +109,21 @@ export class Syntax {
     let node: SyntaxNode | undefined = this.tokens[token].parent;
     while (node && !types.has(node.type)) node = node.parent;
     return node;
+  }
+
+  /** How many blocks within a function end with a token that is no bracket, as they do where indentation makes them. */
+  blocksEndedBy(token: number): number {
+    const { language } = this;
+    let blocks = 0;
+    for (
+      let node = this.tokens[token].parent;
+      language && node.end === token + 1 && node.parent?.parent;
+      node = node.parent
+    ) {
+      if (language.functions.has(node.parent.type) || language.types.has(node.parent.type)) break;
+      if (language.blocks.has(node.type) && this.tokens[token].text !== "}") blocks++;
+    }
+    return blocks;
   }
 
   /** The tokens of the fewest whole statements that hold these. */

@@ -17,6 +17,7 @@ export function withBrought(
   if (!edits.some(({ way }) => way === "away")) return { edits, left };
   const { imports, code } = versions.outline;
   const isImported = (line: number): boolean => imports.some(({ start, end }) => line >= start && line < end);
+  const broughtOn = (line: number): Brought[] => brought.filter(({ start, end }) => line >= start && line < end);
   const pieces = [
     ...edits
       .filter(({ splices }) => splices.length > 0)
@@ -28,10 +29,11 @@ export function withBrought(
     return {
       ...piece,
       filled,
-      uses: new Set(namesIn(filled.filter((line) => !isImported(line)).map((line) => code[line]))),
+      uses: new Set(
+        namesIn(filled.filter((line) => !isImported(line) && broughtOn(line).length === 0).map((line) => code[line])),
+      ),
     };
   });
-  const broughtOn = (line: number): Brought[] => brought.filter(({ start, end }) => line >= start && line < end);
   const targets = new Map(trace.runs.all.map(({ target }) => [target.path, target.text]));
   const settled = pieces.filter(({ filled, reverts, home }) => {
     if (filled.length === 0 || !reverts.every(({ lines }) => lines.every(isBlank))) return false;
@@ -45,7 +47,7 @@ export function withBrought(
         broughtOn(line).some(({ splice }) => splice.path === path) ||
         statement.names.every((name) => namesIn(targets.get(path)?.lines ?? []).includes(name));
       return (
-        users.length > 0 &&
+        users.length + broughtOn(line).length > 0 &&
         !used(new Set(namesIn(trace.ancestor.lines.filter((_, at) => trace.ancestor.isTelling(at))))) &&
         users.every((user) => user.home !== undefined && user.home !== home && hasIt(user.home))
       );

@@ -175,11 +175,16 @@ export class Needs<Edit extends Substitution> {
     if (!own || target.own || language.sharesNames || language.importsBlindly || !this.#isNew(tokens[declared].line))
       return false;
     const span = editors.spanOf(own);
+    const isImported = (line: number): boolean =>
+      this.#edited.imports.some(({ start, end }) => line >= start && line < end);
     const isAlone =
       span.aStart === span.aEnd &&
       tokens
         .slice(span.bStart, span.bEnd)
-        .every(({ kind }, at) => kind === "text" || (span.bStart + at >= first && span.bStart + at < end)) &&
+        .every(
+          ({ kind, line }, at) =>
+            kind === "text" || isImported(line) || (span.bStart + at >= first && span.bStart + at < end),
+        ) &&
       tokens.slice(span.bEnd, end).every(({ kind }) => kind === "text");
     const isPrivate =
       tokens[first].role === STATEMENT &&
@@ -200,15 +205,17 @@ export class Needs<Edit extends Substitution> {
         // A value is worked out where it stands, which may now be above what it needs.
         if (there ? !isFunction && there.kind !== "import" : !this.#provide(used, at, edit)) return false;
       }
-    const lines = editors.b.text.split("\n").slice(own.bStart, own.bEnd);
-    const filled = lines.slice(
-      lines.findIndex((line) => !isBlank(line)),
-      lines.findLastIndex((line) => !isBlank(line)) + 1,
-    );
+    let last = end - 1;
+    while (tokens[last].kind === "text" && tokens[editors.b.firstOn(tokens[last].line)].kind === "text") last--;
+    const [from, to] = [Math.max(own.bStart, headOf(editors.b, first)), Math.min(own.bEnd, editors.b.endLineOf(last))];
+    const lines = editors.b.text.split("\n");
+    let spaced = to;
+    while (spaced < lines.length - 1 && isBlank(lines[spaced])) spaced++;
     const start = headOf(outcome.moves.b, Math.max(0, edit.start - 1));
-    const spaced = [...filled, ...Array(Math.max(1, lines.length - filled.length)).fill("")];
-    const splice = { path: target.path, start, end: start, lines: spaced.map((line) => line + target.text.ending) };
-    this.brought.push({ start: own.bStart, end: own.bEnd, splice });
+    const written = [...lines.slice(from, spaced), ...(spaced === to ? [""] : [])].map(
+      (line) => line + target.text.ending,
+    );
+    this.brought.push({ start: from, end: to, splice: { path: target.path, start, end: start, lines: written } });
     return true;
   }
 }

@@ -44,6 +44,13 @@ export class Placer {
     return lines.every((token) => this.#keepsLineOf(token)) ? found : undefined;
   }
 
+  /** Whether new statements come right after a block that only the mover has, or lacks, so that they fit in it or below it. */
+  meetsNewBlock({ aStart, aEnd, bStart, bEnd }: Region): boolean {
+    const before = this.moves.forward[aStart - 1] ?? NONE;
+    if (aStart < aEnd || bStart === bEnd || before === NONE) return false;
+    return this.#ancestor.blocksEndedBy(aStart - 1) !== this.#moved.blocksEndedBy(before);
+  }
+
   /** Whether the mover changed nothing but layout in these tokens of the ancestor. */
   isIntact(first: number, end: number): boolean {
     const { moves } = this;

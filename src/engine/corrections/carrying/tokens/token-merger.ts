@@ -46,6 +46,7 @@ export class TokenMerger<P extends Piece> {
     this.habits = new Habits(moves);
     this.#placer = new Placer(moves, editors.b);
     this.#edits = editors.editsOf(pieces);
+    for (const edit of this.#edits) if (this.#placer.meetsNewBlock(edit)) this.fail(edit.pieces);
   }
 
   get failed(): P[] {
