@@ -19,29 +19,6 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   return groups;
 }
 
-/** As `groupBy`, where most keys have one item and few are asked for: such an item gets its list only on demand. */
-export class Groups<Key, Item extends object> {
-  readonly #groups = new Map<Key, Item | Item[]>();
-
-  constructor(items: readonly Item[], keyOf: (item: Item) => Key) {
-    for (const item of items) {
-      const key = keyOf(item);
-      const group = this.#groups.get(key);
-      if (Array.isArray(group)) group.push(item);
-      else this.#groups.set(key, group ? [group, item] : item);
-    }
-  }
-
-  /** The same list each time. */
-  get(key: Key): Item[] | undefined {
-    const group = this.#groups.get(key);
-    if (group === undefined || Array.isArray(group)) return group;
-    const list = [group];
-    this.#groups.set(key, list);
-    return list;
-  }
-}
-
 export function increment<Key>(counts: Map<Key, number>, key: Key): void {
   counts.set(key, (counts.get(key) ?? 0) + 1);
 }

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseCommit } from "../../src/engine/objects/commit.js";
+import { Listing } from "../../src/engine/objects/listing.js";
 import { pathFromBytes, pathToBytes } from "../../src/engine/objects/path.js";
 import { encodeTree, MODE, parseTree, sortEntries } from "../../src/engine/objects/tree.js";
 import { PreviewError, previewMerge } from "../../src/index.js";
@@ -152,22 +153,37 @@ describe("parsers", () => {
     );
   });
 
-  test("another version to share entries with changes nothing, even for a damaged tree", () => {
-    const versions = fc.tuple(entries, entries).chain(([common, more]) => {
-      const other = encodeTree(sortEntries([...common.slice(1), ...more]));
-      return fc.tuple(
-        fc.constant(encodeTree(sortEntries(common))),
-        fc.oneof(fc.constant(other), damaged(fc.constant(other))),
-      );
-    });
+  test("a listing has what the parser finds, in git's order, even for a damaged or unsorted tree", () => {
     fc.assert(
-      fc.property(versions, ([first, second]) => {
-        const like = { data: first, entries: parseTree(ID, first) };
-        expect(parsedOrRefused(() => parseTree(ID, second, like))).toEqual(
-          parsedOrRefused(() => parseTree(ID, second)),
+      fc.property(
+        fc.oneof(bytes(), entries.map(encodeTree), damaged(entries.map(sortEntries).map(encodeTree))),
+        (data) => {
+          expect(parsedOrRefused(() => Listing.read(ID, data).entries)).toEqual(
+            parsedOrRefused(() => sortEntries(parseTree(ID, data))),
+          );
+        },
+      ),
+      RUNS,
+    );
+  });
+
+  test("an edited listing is the tree of its entries, and finds each by name", () => {
+    const fate = fc.constantFrom("kept", "dropped", "added");
+    fc.assert(
+      fc.property(entries, fc.infiniteStream(fate), (all, stream) => {
+        const fates = new Map(all.map(({ name }) => [name, stream.next().value]));
+        const without = (unwanted) => all.filter(({ name }) => fates.get(name) !== unwanted);
+        const only = (wanted) => all.filter(({ name }) => fates.get(name) === wanted);
+        const before = Listing.read(ID, encodeTree(sortEntries(without("added"))));
+        const after = before.edited(
+          only("dropped").map(({ name }) => before.find(name)),
+          only("added"),
         );
+        expect(after.data).toEqual(encodeTree(sortEntries(without("dropped"))));
+        for (const entry of all)
+          expect(after.entryNamed(entry.name)).toEqual(fates.get(entry.name) === "dropped" ? undefined : { ...entry });
       }),
-      { ...RUNS, numRuns: 500 },
+      { ...RUNS, numRuns: 300 },
     );
   });
 

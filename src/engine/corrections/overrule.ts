@@ -8,10 +8,10 @@ import { type MergePlan, type Relocation, type Rename, relocatedBy, renamesThatM
 import { type MergeResult, resolveMerge } from "../merge/resolve.js";
 import { ANCESTOR, OURS, opposite, PARENTS, type Parent, type PerParent, perParent, THEIRS } from "../merge/sides.js";
 import { type Spans, scorerOf } from "../merge/spans.js";
+import type { TreeWalk } from "../merge/tree-walk.js";
 import { lookUpFiles } from "../objects/look-up.js";
 import type { Path } from "../objects/path.js";
 import { isRegular, sameVersion } from "../objects/tree.js";
-import type { Workspace } from "../objects/workspace.js";
 import { rewritesFor } from "./carrying/deliveries.js";
 import { withDisputes } from "./carrying/rewrite.js";
 import type { Copy, Decisions } from "./decisions.js";
@@ -19,7 +19,8 @@ import { impliedRevisions } from "./implied.js";
 
 /** A source whose destination a hint gave away gets one that the hints set free, if one is like it. */
 async function pairLeftovers(
-  workspace: Workspace,
+  { workspace, table }: TreeWalk,
+  parent: Parent,
   sources: readonly FileEntry[],
   freed: readonly FileEntry[],
 ): Promise<Rename[]> {
@@ -30,7 +31,10 @@ async function pairLeftovers(
     used.add(source).add(destination);
     renames.push({ source, destination });
   };
-  pairExact(sources, freed, take);
+  const [sourceRows, freedRows] = [sources, freed].map((files) => files.map(({ node }) => node.row));
+  pairExact({ table, parent }, sourceRows, freedRows, (from, to) =>
+    take(table.file(from, ANCESTOR), table.file(to, parent)),
+  );
   const [from, to] = [sources, freed].map((files) => files.filter((file) => !used.has(file) && isRegular(file)));
   if (from.length === 0 || to.length === 0) return renames;
   const scorer = scorerOf(workspace);
@@ -79,7 +83,8 @@ async function overruleRenames(
     ...kept,
     ...forced.filter(matters),
     ...(await pairLeftovers(
-      walk.workspace,
+      walk,
+      parent,
       displaced.map(({ source }) => source),
       freed,
     )),

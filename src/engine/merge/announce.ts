@@ -3,8 +3,9 @@ import { extensionOf } from "../objects/path.js";
 import { isRegular } from "../objects/tree.js";
 import type { Candidates } from "./candidates.js";
 import type { FileEntry, PathNode } from "./path-node.js";
+import { ROOT } from "./path-table.js";
 import { ANCESTOR, PARENTS, type Parent, type PerParent } from "./sides.js";
-import { type TreeWalk, visitNodes } from "./tree-walk.js";
+import { type TreeWalk, visitContested } from "./tree-walk.js";
 
 /** So few files cost less than one more request would. */
 const FEW_FILES = 60;
@@ -14,8 +15,7 @@ const filesAt = (node: PathNode, parents: readonly Parent[]): FileEntry[] =>
 
 function changedByBoth(root: PathNode): FileEntry[] {
   const all: FileEntry[] = [];
-  visitNodes(root, (node) => {
-    if (node.soleChanger) return false;
+  visitContested(root, (node) => {
     const files = filesAt(node, PARENTS);
     if (files.length > 1 && new Set(files.map(({ id }) => id)).size === files.length) all.push(...files);
     return true;
@@ -24,11 +24,11 @@ function changedByBoth(root: PathNode): FileEntry[] {
 }
 
 /** What a parent changed in files of the types that git is looking for, unless it changed many. Others may be huge. */
-function fewChangedBy(root: PathNode, { parent, relevant }: Candidates): FileEntry[] {
+function fewChangedBy({ table, parent, relevant }: Candidates): FileEntry[] {
   const nodes: PathNode[] = [];
-  visitNodes(root, (node) => {
-    if (nodes.length > FEW_FILES || !node.changedBy(parent)) return false;
-    if (node.hasFile) nodes.push(node);
+  table.visit(ROOT, (row, shape) => {
+    if (nodes.length > FEW_FILES || !shape.changedBy(parent)) return false;
+    if (shape.hasFile) nodes.push(table.node(row));
     return true;
   });
   if (nodes.length > FEW_FILES) return [];
@@ -40,6 +40,6 @@ function fewChangedBy(root: PathNode, { parent, relevant }: Candidates): FileEnt
 export async function announceFiles({ root, workspace }: TreeWalk, candidates: PerParent<Candidates>): Promise<void> {
   const movers = PARENTS.map((parent) => candidates[parent]).filter(({ relevant }) => relevant.size > 0);
   if (!workspace.repository.store.prefetch || movers.length === 0) return;
-  const files = [...changedByBoth(root), ...movers.flatMap((mover) => fewChangedBy(root, mover))];
+  const files = [...changedByBoth(root), ...movers.flatMap(fewChangedBy)];
   await workspace.blobs.prefetch(files.map(({ id }) => id));
 }

@@ -1,80 +1,118 @@
-import { Groups, isDefined } from "../collections.js";
 import { isInside, type Path, reroot } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import type { Workspace } from "../objects/workspace.js";
+import { KeyIndex, NO_PLACE } from "./key-index.js";
 import type { FileEntry, PathNode } from "./path-node.js";
-import { ANCESTOR, OURS, type Parent } from "./sides.js";
-import { TreeWalk, visitNodes } from "./tree-walk.js";
+import { ID_KEY, idKey, NAME_KEY, nameKey, type Row } from "./path-table.js";
+import type { Shape } from "./shape.js";
+import { ANCESTOR, OURS, type Parent, type Tree } from "./sides.js";
+import { TreeWalk } from "./tree-walk.js";
 
-const NONE: readonly FileEntry[] = [];
 const NARROW_ROUNDS = 16;
 
-/** The paths beneath a directory at which a parent changed a file. One visit serves all four kinds of change. */
-class ChangedFiles {
-  #nodes: PathNode[] | undefined;
+/** Finds a set's files by id or by name. The rows are indexed by a number, so only those that are found get a node. */
+class FileIndex {
+  readonly #index: KeyIndex;
+  readonly #found = new Map<string, FileEntry[]>();
+
+  constructor(
+    readonly files: FileSet,
+    readonly field: "id" | "name",
+  ) {
+    this.#index = new KeyIndex(
+      files.directory.table.keysOf(files.rows, field === "id" ? ID_KEY + files.tree : NAME_KEY),
+    );
+  }
+
+  get(value: string): readonly FileEntry[] {
+    return this.#found.get(value) ?? this.#search(value);
+  }
+
+  #search(value: string): FileEntry[] {
+    const { directory, rows, tree } = this.files;
+    const key = this.field === "id" ? idKey(value) : nameKey(value);
+    const { table } = directory;
+    const found: FileEntry[] = [];
+    for (let place = this.#index.find(key); place !== NO_PLACE; place = this.#index.find(key, place)) {
+      const file = table.file(rows[place], tree);
+      // Once one is found, the others are compared with it as bytes.
+      const isMatch =
+        found.length === 0
+          ? file[this.field] === value
+          : this.field === "id"
+            ? table.haveSameId(rows[place], tree, found[0].node.row, tree)
+            : table.haveSameName(rows[place], tree, found[0].node.row, tree);
+      if (isMatch) found.push(file);
+    }
+    this.#found.set(value, found);
+    return found;
+  }
+}
+
+/** The files beneath a directory that a parent changed in one way. Lists and indexes are built on first use. */
+export class FileSet {
+  #rows: Row[] | undefined;
+  #all: FileEntry[] | undefined;
+  #byId: FileIndex | undefined;
+  #byName: FileIndex | undefined;
 
   constructor(
     readonly directory: PathNode,
     readonly parent: Parent,
+    /** The tree that has these files. */
+    readonly tree: Tree,
+    /** Whether the ancestor and the parent both have a file at their paths. */
+    readonly isModified: boolean,
   ) {}
 
-  get nodes(): readonly PathNode[] {
-    if (this.#nodes) return this.#nodes;
-    const nodes: PathNode[] = [];
-    visitNodes(this.directory, (node) => {
-      if (!node.changedBy(this.parent)) return false;
-      if (node.hasFile) nodes.push(node);
-      return true;
+  /** One for each file, at a small part of the cost of `all`. */
+  get rows(): readonly Row[] {
+    if (this.#rows) return this.#rows;
+    const rows: Row[] = [];
+    this.directory.table.visit(this.directory.row, (row, shape) => {
+      if (this.holds(shape)) rows.push(row);
+      return shape.changedBy(this.parent);
     });
-    this.#nodes = nodes;
-    return nodes;
-  }
-}
-
-/** The files beneath a directory that changed in one way. Lists and indexes are built on first use. */
-export class FileSet {
-  readonly #changed: ChangedFiles;
-  #all: FileEntry[] | undefined;
-  #byId: Groups<ObjectId, FileEntry> | undefined;
-  #byName: Groups<string, FileEntry> | undefined;
-
-  constructor(
-    changed: ChangedFiles,
-    /** The node's file, if it belongs to the set. */
-    readonly of: (node: PathNode) => FileEntry | undefined,
-  ) {
-    this.#changed = changed;
+    this.#rows = rows;
+    return rows;
   }
 
   get all(): readonly FileEntry[] {
-    this.#all ??= this.#changed.nodes.map(this.of).filter(isDefined);
+    this.#all ??= this.rows.map((row) => this.directory.table.file(row, this.tree));
     return this.#all;
   }
 
   get isEmpty(): boolean {
-    const { directory, parent } = this.#changed;
     let found = false;
-    visitNodes(directory, (node) => {
-      found ||= node.changedBy(parent) && this.of(node) !== undefined;
-      return !found;
+    this.directory.table.visit(this.directory.row, (_, shape) => {
+      found ||= this.holds(shape);
+      return !found && shape.changedBy(this.parent);
     });
     return !found;
   }
 
+  holds(shape: Shape): boolean {
+    const isModified = shape.isFileIn(ANCESTOR) && shape.isFileIn(this.parent);
+    return shape.isFileIn(this.tree) && isModified === this.isModified && shape.changedBy(this.parent);
+  }
+
+  /** The node's file, if it belongs to the set. */
+  readonly of = (node: PathNode): FileEntry | undefined => (this.holds(node.shape) ? node.file(this.tree) : undefined);
+
   at(path: Path): FileEntry | undefined {
-    const { directory, parent } = this.#changed;
+    const { directory } = this;
     const node = isInside(path, directory.path) ? directory.find(reroot(path, directory.path, "")) : undefined;
-    return node?.changedBy(parent) ? this.of(node) : undefined;
+    return node && this.of(node);
   }
 
   withId(id: ObjectId): readonly FileEntry[] {
-    this.#byId ??= new Groups(this.all, (file) => file.id);
-    return this.#byId.get(id) ?? NONE;
+    this.#byId ??= new FileIndex(this, "id");
+    return this.#byId.get(id);
   }
 
   named(name: string): readonly FileEntry[] {
-    this.#byName ??= new Groups(this.all, (file) => file.name);
-    return this.#byName.get(name) ?? NONE;
+    this.#byName ??= new FileIndex(this, "name");
+    return this.#byName.get(name);
   }
 }
 
@@ -88,12 +126,11 @@ export interface Changes {
 
 /** The changes beneath a directory, as far as its walk has read. */
 function changesSoFar(directory: PathNode, parent: Parent): Changes {
-  const changed = new ChangedFiles(directory, parent);
   return {
-    deleted: new FileSet(changed, (node) => (node.file(parent) ? undefined : node.file(ANCESTOR))),
-    added: new FileSet(changed, (node) => (node.file(ANCESTOR) ? undefined : node.file(parent))),
-    before: new FileSet(changed, (node) => node.file(parent) && node.file(ANCESTOR)),
-    after: new FileSet(changed, (node) => node.file(ANCESTOR) && node.file(parent)),
+    deleted: new FileSet(directory, parent, ANCESTOR, false),
+    added: new FileSet(directory, parent, parent, false),
+    before: new FileSet(directory, parent, ANCESTOR, true),
+    after: new FileSet(directory, parent, parent, true),
   };
 }
 
@@ -113,14 +150,14 @@ export async function probeChanges(
 ): Promise<Pick<FileSet, "isEmpty" | "at">> {
   const files = changesSoFar(directory, parent)[kind];
   await walk.open(paths);
-  const holder = kind === "added" ? parent : ANCESTOR;
   // Depth first, since the first file that it comes to is usually one. Failing that, a level at a time.
-  for (let waiting = [directory], round = 0; waiting.length > 0; round++) {
-    const batch = waiting.splice(-(round < NARROW_ROUNDS ? 1 : waiting.length));
-    await walk.read(batch, () => false);
-    const changed = batch.flatMap(({ children }) => children ?? []).filter((node) => node.changedBy(parent));
-    if (changed.some((node) => files.of(node))) break;
-    for (const node of changed) if (node.directory(holder)) waiting.push(node);
+  const { table } = walk;
+  for (let waiting = [directory.row], round = 0; waiting.length > 0; round++) {
+    const batch = waiting.splice(-(round < NARROW_ROUNDS ? 1 : waiting.length)).map((row) => table.node(row));
+    await walk.read(batch);
+    if (batch.some((node) => node.countChildren((shape) => files.holds(shape)) > 0)) break;
+    for (const { row } of batch)
+      table.rowsIn(row, (shape) => shape.changedBy(parent) && shape.isDirectoryIn(files.tree), waiting);
   }
   return files;
 }

@@ -3,6 +3,7 @@ import type { Path } from "../objects/path.js";
 import type { Candidates } from "./candidates.js";
 import { inHashOrder } from "./hash-order.js";
 import type { FileEntry, PathNode } from "./path-node.js";
+import { PATH_KEY, type Row } from "./path-table.js";
 
 /** Where the files of each needed directory went, counted as git counts it. */
 export class DirectoryVotes {
@@ -10,11 +11,11 @@ export class DirectoryVotes {
 
   constructor(readonly candidates: Candidates) {}
 
-  add(source: FileEntry, destination: FileEntry): void {
-    const { needed } = this.candidates;
-    if (needed.size === 0) return;
-    let from = source.node.parent;
-    let to = destination.node.parent;
+  add(source: Row, destination: Row): void {
+    const { needed, table } = this.candidates;
+    if (!table.needsDirectoryRename(table.parentOf(source))) return;
+    let from: PathNode | undefined = table.node(table.parentOf(source));
+    let to: PathNode | undefined = table.node(table.parentOf(destination));
     for (let direct = true; from && to && needed.has(from); direct = false) {
       if (direct || needed.get(from) === "own")
         increment(
@@ -36,7 +37,8 @@ export class DirectoryVotes {
     const direct = new Map<PathNode, number>();
     for (const { node } of exact) increment(direct, node.parent as PathNode);
     const votes = [...(this.#votes.get(directory) ?? direct)];
-    return ranked(new Map(votes.length > 1 ? inHashOrder(votes, ([{ path }]) => path) : votes))[0]?.[0];
+    const hashes = Int32Array.from(votes, ([{ table, row }]) => table.keyOf(row, PATH_KEY));
+    return ranked(new Map(votes.length > 1 ? inHashOrder(votes, hashes) : votes))[0]?.[0];
   }
 
   /** Of sources still unpaired, those that could yet change a vote. A decided directory takes no more votes from below. */

@@ -12,8 +12,8 @@ interface Follower {
   target: Path;
 }
 
-function addedPaths({ candidates }: Pairing): Path[] {
-  return candidates.destinations.map(({ path }) => path);
+function addedPaths({ candidates: { table, destinations } }: Pairing): Path[] {
+  return destinations.map((row) => table.node(row).path);
 }
 
 function renamedDirectories(pairings: PerParent<Pairing>, mover: Parent, impasses: Impasse[]): Map<Path, Path> {
@@ -30,9 +30,9 @@ function renamedDirectories(pairings: PerParent<Pairing>, mover: Parent, impasse
   return renamed;
 }
 
-function followers(added: readonly Path[], renamed: ReadonlyMap<Path, Path>): Follower[] {
+function followers(pairing: Pairing, renamed: ReadonlyMap<Path, Path>): Follower[] {
   if (renamed.size === 0) return [];
-  return added.flatMap((from) => {
+  return addedPaths(pairing).flatMap((from) => {
     const directory = parentsOf(from).find((path) => renamed.has(path));
     if (directory === undefined) return [];
     const target = renamed.get(directory) as Path;
@@ -51,7 +51,7 @@ export async function followDirectories(
   for (const directory of renamed[OURS].keys()) if (renamed[THEIRS].delete(directory)) renamed[OURS].delete(directory);
 
   const arrivals = perParent((parent) =>
-    groupBy(followers(addedPaths(pairings[parent]), renamed[opposite(parent)]), ({ to }) => to),
+    groupBy(followers(pairings[parent], renamed[opposite(parent)]), ({ to }) => to),
   );
   await walk.open([...arrivals[OURS].keys(), ...arrivals[THEIRS].keys()]);
 

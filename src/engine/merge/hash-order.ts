@@ -1,39 +1,31 @@
-import { byteString, type Path } from "../objects/path.js";
+export const EMPTY_HASH = 0x811c9dc5 | 0;
 
-function fnv1(path: Path): number {
-  const bytes = byteString(path);
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash, 0x01000193) ^ bytes.charCodeAt(at);
-  return hash;
+/** One step of git's hash of a path, FNV-1. */
+export const hashByte = (hash: number, byte: number): number => Math.imul(hash, 0x01000193) ^ byte;
+
+/** Empties the buckets front to back. */
+function list(fronts: Int32Array, behind: Int32Array, order: Int32Array): void {
+  for (let bucket = 0, count = 0; bucket < fronts.length; bucket++)
+    for (let index = fronts[bucket]; index >= 0; index = behind[index]) order[count++] = index;
 }
 
 /**
  * The order in which git would list these items from one of its hash tables, had they gone in in the given order.
  * Ties between identical files hang on it.
  */
-export function inHashOrder<Item>(items: readonly Item[], pathOf: (item: Item) => Path): Item[] {
-  const hashes = items.map((item) => fnv1(pathOf(item)));
+export function inHashOrder<Item>(items: readonly Item[], hashes: Int32Array): Item[] {
+  const order = new Int32Array(items.length).map((_, index) => index);
   const behind = new Int32Array(items.length);
-  let fronts = new Int32Array(64).fill(-1);
-  const insert = (index: number): void => {
-    const bucket = hashes[index] & (fronts.length - 1);
-    behind[index] = fronts[bucket];
-    fronts[bucket] = index;
-  };
-  const list = (): number[] => {
-    const order: number[] = [];
-    for (let bucket = 0; bucket < fronts.length; bucket++) {
-      for (let index = fronts[bucket]; index >= 0; index = behind[index]) order.push(index);
+  // Each size of table takes what the last one lists, and then new items until it is over four fifths full.
+  for (let buckets = 64; ; buckets *= 4) {
+    const room = Math.floor(buckets * 0.8);
+    const fronts = new Int32Array(buckets).fill(-1);
+    for (let at = 0; at <= room && at < items.length; at++) {
+      const bucket = hashes[order[at]] & (buckets - 1);
+      behind[order[at]] = fronts[bucket];
+      fronts[bucket] = order[at];
     }
-    return order;
-  };
-  for (let index = 0; index < items.length; index++) {
-    insert(index);
-    if (index + 1 > Math.floor(fronts.length * 0.8)) {
-      const order = list();
-      fronts = new Int32Array(fronts.length * 4).fill(-1);
-      for (const moved of order) insert(moved);
-    }
+    list(fronts, behind, order);
+    if (items.length <= room) return items.map((_, at) => items[order[at]]);
   }
-  return list().map((index) => items[index]);
 }

@@ -1,4 +1,4 @@
-import { ensure, Groups, groupBy } from "../collections.js";
+import { ensure, groupBy } from "../collections.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { isRegular } from "../objects/tree.js";
@@ -7,8 +7,10 @@ import type { Candidates } from "./candidates.js";
 import { DirectoryVotes } from "./directory-votes.js";
 import { pairExact } from "./pair-exact.js";
 import { rankSimilar, type ScoredPair } from "./pair-similar.js";
+import { Pairs, type PairsByEnd } from "./pairs.js";
 import type { FileEntry, PathNode } from "./path-node.js";
-import { ANCESTOR, OURS, opposite, PARENTS, type PerParent, THEIRS } from "./sides.js";
+import { ID_KEY, idKey, NAME_KEY, type Row } from "./path-table.js";
+import { ANCESTOR, OURS, opposite, PARENTS, type PerParent, THEIRS, type Tree } from "./sides.js";
 import { FULL_SCORE, type SpanScorer, type Spans, scorerOf } from "./spans.js";
 import type { TreeWalk } from "./tree-walk.js";
 
@@ -22,60 +24,80 @@ type SpansOf = (file: FileEntry) => Spans;
 
 /** Git's guess at one parent's renames. */
 export class Pairing {
-  readonly bySource = new Map<PathNode | undefined, ScoredPair>();
-  readonly byDestination = new Map<PathNode | undefined, ScoredPair>();
+  readonly bySource: PairsByEnd;
+  readonly byDestination: PairsByEnd;
   /** The pairs at an end of which the other parent changed something. Any other is as good as a deletion and an addition. */
   readonly contested: ScoredPair[] = [];
   readonly votes: DirectoryVotes;
   /** Every pair that the last pass found similar enough, taken or not. */
   similar: ScoredPair[] = [];
   overLimit = false;
-  #sources: FileEntry[] = [];
-  #destinations: FileEntry[] = [];
+  readonly #pairs: Pairs;
+  /** Those that are still unpaired. */
+  #sources: Row[] = [];
+  #destinations: Row[] = [];
   #sameName: [FileEntry, FileEntry][] = [];
+  #compared: [sources: FileEntry[], destinations: FileEntry[]] | undefined;
 
   constructor(readonly candidates: Candidates) {
     this.votes = new DirectoryVotes(candidates);
+    this.#pairs = new Pairs(candidates.table, candidates.parent);
+    this.bySource = this.#pairs.bySource;
+    this.byDestination = this.#pairs.byDestination;
   }
 
   /** Takes a pair unless one of its ends is taken. */
   offer(pair: ScoredPair): void {
-    if (!this.bySource.has(pair.source.node) && !this.byDestination.has(pair.destination.node)) this.#take(pair);
+    const [source, destination] = [pair.source.node, pair.destination.node];
+    if (!this.bySource.has(source) && !this.byDestination.has(destination))
+      this.#take(source.row, destination.row, pair);
   }
 
   pairIdentical(emptyBlob: ObjectId): void {
-    const { relevant, sources, destinations } = this.candidates;
+    const { table, parent, relevant, sources, destinations } = this.candidates;
     if (relevant.size === 0) return;
-    this.#sources = sources.filter(({ id }) => id !== emptyBlob);
-    this.#destinations = destinations.filter(({ id }) => id !== emptyBlob);
-    if (this.bySource.size > 0) this.#dropPaired();
-    pairExact(this.#sources, this.#destinations, (source, destination) => {
-      this.#take({ source, destination, score: FULL_SCORE });
-    });
+    const emptyKey = idKey(emptyBlob);
+    const isOpen = (row: Row, tree: Tree): boolean =>
+      !this.#pairs.has(row) && (table.keyOf(row, ID_KEY + tree) !== emptyKey || table.idOf(row, tree) !== emptyBlob);
+    this.#sources = sources.filter((row) => isOpen(row, ANCESTOR));
+    this.#destinations = destinations.filter((row) => isOpen(row, parent));
+    pairExact(this.candidates, this.#sources, this.#destinations, (source, destination) =>
+      this.#take(source, destination),
+    );
     this.#dropPaired();
   }
 
   /** Chooses pass 2's one candidate for each source, and returns the files that it has to compare. */
   planSameName(): FileEntry[] {
-    const relevant = this.#sources.filter((source) => this.candidates.relevant.has(source));
+    const { table, parent } = this.candidates;
+    const relevant = this.#relevantSources();
     if (relevant.length === 0) return [];
-    const sources = new Groups(this.#sources, ({ name }) => name);
-    const destinations = new Groups(this.#destinations, ({ name }) => name);
+    const wanted = new Set(relevant.map(({ node }) => table.keyOf(node.row, NAME_KEY)));
+    const byName = (rows: readonly Row[], tree: Tree): Map<string, FileEntry[]> =>
+      groupBy(
+        rows.filter((row) => wanted.has(table.keyOf(row, NAME_KEY))).map((row) => table.file(row, tree)),
+        ({ name }) => name,
+      );
+    const sources = byName(this.#sources, ANCESTOR);
+    const destinations = byName(this.#destinations, parent);
     let exactFrom: Map<PathNode | undefined, ScoredPair[]> | undefined;
     const favourites = new Map<PathNode, PathNode | undefined>();
     const favouriteOf = (directory: PathNode): PathNode | undefined =>
       ensure(favourites, directory, () => {
-        exactFrom ??= groupBy(this.#exactRenamesBeside(relevant), ({ source }) => source.node.parent);
+        exactFrom ??= groupBy(
+          this.#pairs.beside(relevant, this.candidates.destinations),
+          ({ source }) => source.node.parent,
+        );
         return this.votes.favourite(directory, exactFrom.get(directory)?.map(({ destination }) => destination) ?? []);
       });
-    const unpaired = new Set(this.#destinations);
+    const unpaired = new Set([...destinations.values()].flat());
     for (const source of relevant) {
       const namesakes = destinations.get(source.name);
       if (!namesakes) continue;
       const unique = namesakes.length === 1 && sources.get(source.name)?.length === 1;
       const directory = unique ? undefined : favouriteOf(source.node.parent as PathNode);
       // Git finds nothing when the favourite is the root.
-      const guess = directory?.parent && directory.child(source.name)?.file(this.candidates.parent);
+      const guess = directory?.parent && directory.child(source.name)?.file(parent);
       const destination = unique ? namesakes[0] : guess && unpaired.has(guess) ? guess : undefined;
       if (destination && isRegular(source) && isRegular(destination)) this.#sameName.push([source, destination]);
     }
@@ -92,40 +114,39 @@ export class Pairing {
 
   /** Narrows the sources for pass 3, and returns the files that it has to compare. */
   planAllPairs(): FileEntry[] {
-    const { relevant } = this.candidates;
-    const unpaired = this.#sources.filter((source) => relevant.has(source));
+    const { table, parent, relevant } = this.candidates;
+    const unpaired = this.#relevantSources();
     const voting = this.votes.stillVoting(unpaired);
-    this.#sources = unpaired.filter((source) => relevant.get(source) === "content" || voting.has(source));
-    this.overLimit = this.#sources.length * this.#destinations.length > RENAME_LIMIT ** 2;
-    if (this.overLimit || !this.#sources.some(isRegular) || !this.#destinations.some(isRegular)) {
-      this.#sources = [];
-      this.#destinations = [];
-    }
-    return [...this.#sources, ...this.#destinations].filter(isRegular);
+    const sources = unpaired.filter((source) => relevant.get(source) === "content" || voting.has(source));
+    this.overLimit = sources.length * this.#destinations.length > RENAME_LIMIT ** 2;
+    if (this.overLimit || !sources.some(isRegular)) return [];
+    const destinations = this.#destinations.map((row) => table.file(row, parent));
+    if (destinations.some(isRegular)) this.#compared = [sources, destinations];
+    return this.#compared?.flat().filter(isRegular) ?? [];
   }
 
   pairAll(spansOf: SpansOf, scorer: SpanScorer): void {
-    if (this.#sources.length === 0) return;
-    this.similar = rankSimilar(this.#sources, this.#destinations, spansOf, scorer);
+    if (this.#compared) this.similar = rankSimilar(...this.#compared, spansOf, scorer);
     for (const pair of this.similar) this.offer(pair);
   }
 
-  #exactRenamesBeside(sources: readonly FileEntry[]): ScoredPair[] {
-    const directories = new Set(sources.map(({ node }) => node.parent));
-    return [...this.bySource.values()].filter(({ source }) => directories.has(source.node.parent));
+  #relevantSources(): FileEntry[] {
+    const unpaired = new Set(this.#sources);
+    return [...this.candidates.relevant.keys()].filter(({ node }) => unpaired.has(node.row));
   }
 
-  #take(pair: ScoredPair): void {
-    const other = opposite(this.candidates.parent);
-    if (pair.source.node.changedBy(other) || pair.destination.node.changedBy(other)) this.contested.push(pair);
-    this.bySource.set(pair.source.node, pair);
-    this.byDestination.set(pair.destination.node, pair);
-    this.votes.add(pair.source, pair.destination);
+  #take(source: Row, destination: Row, scored?: ScoredPair): void {
+    const { table, parent } = this.candidates;
+    const other = opposite(parent);
+    this.#pairs.add(source, destination, scored);
+    this.votes.add(source, destination);
+    if (table.shapeOf(source).changedBy(other) || table.shapeOf(destination).changedBy(other))
+      this.contested.push(this.#pairs.from(source));
   }
 
   #dropPaired(): void {
-    this.#sources = this.#sources.filter(({ node }) => !this.bySource.has(node));
-    this.#destinations = this.#destinations.filter(({ node }) => !this.byDestination.has(node));
+    this.#sources = this.#sources.filter((row) => !this.#pairs.has(row));
+    this.#destinations = this.#destinations.filter((row) => !this.#pairs.has(row));
   }
 }
 

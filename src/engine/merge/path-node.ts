@@ -1,30 +1,30 @@
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
-import { MODE, sameVersion, type TreeEntry, type Version } from "../objects/tree.js";
-import { ANCESTOR, OURS, type Parent, THEIRS } from "./sides.js";
-
-type Tree = typeof ANCESTOR | Parent;
-
-/** Up to this many children, a scan is quicker than an index. */
-const SCANNED = 16;
-const ALL_TREES = 0b111;
-const FILE = 1;
-const DIRECTORY = 1 << 3;
-const CHANGED = 1 << 6;
-
-const kindOf = (version: Version | undefined): number =>
-  !version ? 0 : version.mode === MODE.directory ? DIRECTORY : FILE;
+import { MODE, type TreeEntry, type Version } from "../objects/tree.js";
+import { PathTable, type Row } from "./path-table.js";
+import type { Shape } from "./shape.js";
+import { ANCESTOR, OURS, type Parent, type Tree } from "./sides.js";
 
 /** A file of one tree. A node has one entry for each tree, so entries can be compared by identity. */
 export class FileEntry implements Version {
-  readonly name: string;
+  #id: ObjectId | undefined;
 
   constructor(
     readonly node: PathNode,
-    readonly mode: number,
-    readonly id: ObjectId,
-  ) {
-    this.name = node.name;
+    readonly tree: Tree,
+  ) {}
+
+  get mode(): number {
+    return this.node.table.modeOf(this.node.row, this.tree);
+  }
+
+  get id(): ObjectId {
+    this.#id ??= this.node.table.idOf(this.node.row, this.tree);
+    return this.#id;
+  }
+
+  get name(): string {
+    return this.node.name;
   }
 
   get path(): Path {
@@ -32,108 +32,112 @@ export class FileEntry implements Version {
   }
 }
 
-/**
- * One path, as the three trees have it. It may be a file in one and a directory in another.
- * A large move makes hundreds of thousands of these, so most of what they know is worked out on demand.
- */
+/** One path, as the three trees have it. */
 export class PathNode {
-  readonly depth: number;
-  /** Once the directory is read: the entries that differ somewhere, in the order in which git meets them. */
-  children: PathNode[] | undefined;
-  /** Once the directory is read: the entries that are equal in all three trees. */
-  unchanged: TreeEntry[] | undefined;
-  /** Whether a directory rename is needed for what lies inside. Inherited, and final once the directory is read. */
-  needsDirectoryRename: boolean;
-  /** The only parent that still has this directory, or the nearest one above it that just one parent removed. */
-  readonly keeper: Parent | undefined;
-  /** Three bits each, one for each tree: which have a file, which a directory, and which differ from the ancestor. */
-  readonly #bits: number;
+  readonly shape: Shape;
+  #name: string | undefined;
   #path: Path | undefined;
-  #index: Map<string, PathNode | TreeEntry> | undefined;
+  #children: PathNode[] | undefined;
+  #unchanged: TreeEntry[] | undefined;
   #ancestor: Version | undefined;
   #ours: Version | undefined;
   #theirs: Version | undefined;
 
   constructor(
-    readonly parent: PathNode | undefined,
-    readonly name: string,
-    ancestor: Version | undefined,
-    ours: Version | undefined,
-    theirs: Version | undefined,
+    readonly table: NodeTable,
+    readonly row: Row,
   ) {
-    this.#ancestor = ancestor;
-    this.#ours = ours;
-    this.#theirs = theirs;
-    this.#bits =
-      (kindOf(ancestor) << ANCESTOR) |
-      ((kindOf(ours) | (sameVersion(ancestor, ours) ? 0 : CHANGED)) << OURS) |
-      ((kindOf(theirs) | (sameVersion(ancestor, theirs) ? 0 : CHANGED)) << THEIRS);
-    this.depth = parent ? parent.depth + 1 : 0;
-    this.needsDirectoryRename = parent?.needsDirectoryRename ?? false;
-    const without = (~this.#bits & (DIRECTORY * ALL_TREES)) / DIRECTORY;
-    this.keeper = without === 1 << THEIRS ? OURS : without === 1 << OURS ? THEIRS : parent?.keeper;
+    this.shape = table.shapeOf(row);
+  }
+
+  get name(): string {
+    this.#name ??= this.table.nameOf(this.row);
+    return this.#name;
+  }
+
+  get parent(): PathNode | undefined {
+    return this.depth > 0 ? this.table.node(this.table.parentOf(this.row)) : undefined;
+  }
+
+  get depth(): number {
+    return this.table.depthOf(this.row);
   }
 
   get path(): Path {
-    this.#path ??= this.parent?.parent ? `${this.parent.path}/${this.name}` : this.name;
+    this.#path ??= this.depth > 1 ? `${this.parent?.path}/${this.name}` : this.name;
     return this.#path;
   }
 
+  get isRead(): boolean {
+    return this.table.isRead(this.row);
+  }
+
+  /** Once the directory is read: the entries that differ somewhere, in the order in which git meets them. */
+  get children(): PathNode[] | undefined {
+    if (this.isRead) this.#children ??= this.childrenWhere(() => true);
+    return this.#children;
+  }
+
+  /** Once the directory is read: the entries that are equal in all three trees. */
+  get unchanged(): TreeEntry[] | undefined {
+    if (this.isRead) this.#unchanged ??= this.table.unchangedIn(this.row);
+    return this.#unchanged;
+  }
+
   get hasFile(): boolean {
-    return (this.#bits & (FILE * ALL_TREES)) !== 0;
+    return this.shape.hasFile;
   }
 
   get hasDirectory(): boolean {
-    return (this.#bits & (DIRECTORY * ALL_TREES)) !== 0;
+    return this.shape.hasDirectory;
   }
 
-  /** The parent whose version stands if no rename interferes, because the other left the path alone. */
   get soleChanger(): Parent | undefined {
-    return !this.changedBy(OURS) ? THEIRS : !this.changedBy(THEIRS) ? OURS : undefined;
+    return this.shape.soleChanger;
   }
 
   changedBy(parent: Parent): boolean {
-    return (this.#bits & (CHANGED << parent)) !== 0;
+    return this.shape.changedBy(parent);
   }
 
   /** The file or directory in one tree. */
   version(tree: Tree): Version | undefined {
-    return tree === ANCESTOR ? this.#ancestor : tree === OURS ? this.#ours : this.#theirs;
+    const known = tree === ANCESTOR ? this.#ancestor : tree === OURS ? this.#ours : this.#theirs;
+    if (known || !this.shape.isIn(tree)) return known;
+    const version = this.shape.isFileIn(tree)
+      ? new FileEntry(this, tree)
+      : { mode: MODE.directory, id: this.table.idOf(this.row, tree) };
+    if (tree === ANCESTOR) this.#ancestor = version;
+    else if (tree === OURS) this.#ours = version;
+    else this.#theirs = version;
+    return version;
   }
 
   file(tree: Tree): FileEntry | undefined {
-    if (!(this.#bits & (FILE << tree))) return undefined;
-    const version = this.version(tree) as Version;
-    if (version instanceof FileEntry) return version;
-    const file = new FileEntry(this, version.mode, version.id);
-    if (tree === ANCESTOR) this.#ancestor = file;
-    else if (tree === OURS) this.#ours = file;
-    else this.#theirs = file;
-    return file;
+    return this.shape.isFileIn(tree) ? (this.version(tree) as FileEntry) : undefined;
   }
 
   directory(tree: Tree): Version | undefined {
-    return this.#bits & (DIRECTORY << tree) ? this.version(tree) : undefined;
+    return this.shape.isDirectoryIn(tree) ? this.version(tree) : undefined;
+  }
+
+  /** Some of `children`, at no cost for the others. */
+  childrenWhere(test: (shape: Shape) => boolean): PathNode[] {
+    return this.table.rowsIn(this.row, test).map((row) => this.table.node(row));
+  }
+
+  childNames(test: (shape: Shape) => boolean): string[] {
+    return this.table.rowsIn(this.row, test).map((row) => this.table.nameOf(row));
+  }
+
+  countChildren(test: (shape: Shape) => boolean): number {
+    return this.table.rowsIn(this.row, test).length;
   }
 
   /** The node of a name in this directory, changed or not, if the directory has been read. */
   child(name: string): PathNode | undefined {
-    const { children, unchanged } = this;
-    if (!children) return undefined;
-    if (children.length <= SCANNED) {
-      for (let at = 0; at < children.length; at++) if (children[at].name === name) return children[at];
-      if (!unchanged) return undefined;
-    }
-    if (!this.#index) {
-      this.#index = new Map();
-      for (const entry of children) this.#index.set(entry.name, entry);
-      for (const entry of unchanged ?? []) this.#index.set(entry.name, entry);
-    }
-    const entry = this.#index.get(name);
-    if (entry === undefined || entry instanceof PathNode) return entry;
-    const node = new PathNode(this, name, entry, entry, entry);
-    this.#index.set(name, node);
-    return node;
+    const row = this.table.rowNamed(this.row, name);
+    return row === undefined ? undefined : this.table.node(row);
   }
 
   /** The node of a path beneath this one, if the directories between have been read. */
@@ -146,5 +150,27 @@ export class PathNode {
       start = end + 1;
     }
     return node;
+  }
+}
+
+/** A table whose rows become nodes when somebody asks for them. A row has one node at most. */
+export class NodeTable extends PathTable {
+  #nodes: (PathNode | undefined)[] = [];
+
+  node(row: Row): PathNode {
+    // An array that is written far beyond its end turns into a slow dictionary.
+    if (row >= this.#nodes.length) this.#nodes = this.#nodes.concat(new Array(this.size));
+    this.#nodes[row] ??= new PathNode(this, row);
+    return this.#nodes[row];
+  }
+
+  /** A node keeps its name, and the row that is compared is nearly always the one that is wanted. */
+  protected override isNamed(row: Row, name: string): boolean {
+    return this.node(row).name === name;
+  }
+
+  /** The tree must have a file there. */
+  file(row: Row, tree: Tree): FileEntry {
+    return this.node(row).version(tree) as FileEntry;
   }
 }

@@ -1,4 +1,5 @@
 import { ensure, isDefined } from "../collections.js";
+import { Listing, type Offset } from "../objects/listing.js";
 import { comparePaths, joinPath, nameOf, type Path, parentsOf } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { MODE, sameVersion, type TreeEntry, type Version } from "../objects/tree.js";
@@ -38,7 +39,10 @@ export function conflictsAt(result: MergeResult, path: Path): boolean {
 /** A directory of the result that has to be written afresh. */
 interface Outline {
   node: PathNode | undefined;
-  /** Entries taken whole from one tree. */
+  /** One parent's version of the directory, which stands but for the entries at `dropped`. */
+  base: Listing;
+  dropped: Offset[];
+  /** Entries taken whole from the other parent. */
   settled: TreeEntry[];
   open: OpenEntry[];
 }
@@ -60,8 +64,12 @@ function trivialMerge(ancestor?: Version, ours?: Version, theirs?: Version): Ver
 
 /** Takes whole every entry that needs no decision, and gathers the slots of the others. */
 function outline(layout: Layout, path: Path, node: PathNode | undefined, slots: Slot[]): Outline {
-  const touched = layout.touchedNames(path);
-  const settled = node?.unchanged?.filter(({ name }) => !touched?.has(name)) ?? [];
+  const settled: TreeEntry[] = [];
+  const dropped: Offset[] = [];
+  const side = node?.soleChanger ?? OURS;
+  const drop = (child: PathNode | undefined): void => {
+    if (child?.shape.isIn(side)) dropped.push(child.table.offsetOf(child.row, side));
+  };
   const open: OpenEntry[] = [];
   const add = (name: string, child: PathNode | undefined): void => {
     const childPath = child?.path ?? joinPath(path, name);
@@ -77,17 +85,20 @@ function outline(layout: Layout, path: Path, node: PathNode | undefined, slots: 
       fileOwner: child?.directory(OURS) || !slot?.files[OURS] ? THEIRS : OURS,
     });
   };
-  for (const child of node?.children ?? []) {
+  const touched = layout.touchedNames(path);
+  for (const child of node?.childrenWhere(({ soleChanger }) => soleChanger !== side) ?? []) {
     if (touched?.has(child.name)) continue;
-    const sole = child.soleChanger;
-    const whole = sole
-      ? child.version(sole)
-      : trivialMerge(child.version(ANCESTOR), child.version(OURS), child.version(THEIRS));
+    const whole = trivialMerge(child.version(ANCESTOR), child.version(OURS), child.version(THEIRS));
+    drop(child);
     if (whole === UNDECIDED) add(child.name, child);
     else if (whole) settled.push({ name: child.name, mode: whole.mode, id: whole.id });
   }
-  for (const name of touched ?? []) add(name, node?.child(name));
-  return { node, settled, open };
+  for (const name of touched ?? []) {
+    const child = node?.child(name);
+    drop(child);
+    add(name, child);
+  }
+  return { node, base: node?.table.listingOf(node.row, side) ?? Listing.EMPTY, dropped, settled, open };
 }
 
 class TreeWriter {
@@ -100,16 +111,16 @@ class TreeWriter {
   ) {}
 
   /** Undefined when nothing is left in the directory. */
-  write({ node, settled, open }: Outline): ObjectId | undefined {
+  write({ node, base, dropped, settled, open }: Outline): ObjectId | undefined {
     const { workspace, style } = this.merger;
     const entries = [...settled];
     let names: Set<string> | undefined;
     const aside = (path: Path, parent: Parent): Path => {
-      // A name that any of the three trees has is taken, even if the result drops it.
-      names ??= new Set([...settled, ...open, ...(node?.children ?? [])].map(({ name }) => name));
+      names ??= new Set(open.map(({ name }) => name));
       const wanted = `${path}~${style.labels[parent].replaceAll("/", "_")}`;
       let free = wanted;
-      for (let suffix = 0; names.has(nameOf(free)); suffix++) free = `${wanted}_${suffix}`;
+      // A name that any of the three trees has is taken, even if the result drops it.
+      for (let suffix = 0; names.has(nameOf(free)) || node?.child(nameOf(free)); suffix++) free = `${wanted}_${suffix}`;
       names.add(nameOf(free));
       return free;
     };
@@ -129,7 +140,8 @@ class TreeWriter {
         if (stages) this.stages.set(path, stages);
       }
     }
-    return entries.length > 0 ? workspace.writeTree(entries) : undefined;
+    const listing = base.edited(dropped, entries);
+    return listing.size > 0 ? workspace.writeTree(listing) : undefined;
   }
 }
 

@@ -6,6 +6,8 @@ export const OURS = 1;
 export const THEIRS = 2;
 
 export type Parent = typeof OURS | typeof THEIRS;
+export type Tree = typeof ANCESTOR | Parent;
+export const TREES: readonly Tree[] = [ANCESTOR, OURS, THEIRS];
 export const PARENTS: readonly Parent[] = [OURS, THEIRS];
 
 export const opposite = (parent: Parent): Parent => (parent === OURS ? THEIRS : OURS);

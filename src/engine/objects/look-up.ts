@@ -1,15 +1,12 @@
 import type { Path } from "./path.js";
 import type { ObjectId } from "./store.js";
-import { isDirectory, MODE, type TreeEntry, type Version } from "./tree.js";
+import { isDirectory, MODE, type Version } from "./tree.js";
 import type { Workspace } from "./workspace.js";
 
 export interface Place {
   tree: ObjectId;
   path: Path;
 }
-
-/** Below this size a scan is quicker than building an index. */
-const INDEXED_SIZE = 32;
 
 /** What each tree holds at each path. It reads one batch of trees for each level of depth. */
 export async function lookUp(workspace: Workspace, places: readonly Place[]): Promise<(Version | undefined)[]> {
@@ -23,19 +20,8 @@ export async function lookUp(workspace: Workspace, places: readonly Place[]): Pr
       return found[index] !== undefined;
     });
     if (descending.length === 0) return found;
-    const trees = await workspace.readTrees(descending.map((index) => (found[index] as Version).id));
-    const indexes = new Map<ObjectId, Map<string, TreeEntry>>();
-    for (const index of descending) {
-      const { id } = found[index] as Version;
-      const entries = trees.get(id) ?? [];
-      const name = names[index][depth];
-      if (entries.length > INDEXED_SIZE && descending.length > INDEXED_SIZE) {
-        if (!indexes.has(id)) indexes.set(id, new Map(entries.map((entry) => [entry.name, entry])));
-        found[index] = indexes.get(id)?.get(name);
-      } else {
-        found[index] = entries.find((entry) => entry.name === name);
-      }
-    }
+    const listings = await workspace.readListings(descending.map((index) => (found[index] as Version).id));
+    for (const [at, index] of descending.entries()) found[index] = listings[at].entryNamed(names[index][depth]);
   }
 }
 

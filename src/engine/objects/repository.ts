@@ -1,8 +1,8 @@
 import { type Commit, parseCommit } from "./commit.js";
+import type { Listing } from "./listing.js";
 import type { Parsers } from "./parsers.js";
 import { RecentCache } from "./recent-cache.js";
 import type { ObjectId, ObjectStore } from "./store.js";
-import type { TreeEntry } from "./tree.js";
 
 const MEGABYTE = 1024 * 1024;
 const OBJECT_OVERHEAD = 200;
@@ -15,7 +15,7 @@ export interface LoadedCommit extends Commit {
 
 /** A store, and what was lately read from it. Previews that share one do not read the same objects again. */
 export class Repository {
-  readonly trees = new RecentCache<ObjectId, readonly TreeEntry[]>(100_000, (entries) => entries.length + 1);
+  readonly trees = new RecentCache<ObjectId, Listing>(100_000, ({ size }) => size + 1);
   readonly blobs = new RecentCache<ObjectId, Buffer>(16 * MEGABYTE, (data) => data.length + OBJECT_OVERHEAD);
   readonly #commits = new Map<ObjectId, LoadedCommit>();
   readonly #parents: (readonly LoadedCommit[] | undefined)[] = [];

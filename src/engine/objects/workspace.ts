@@ -3,11 +3,10 @@ import type { Limits } from "../limits.js";
 import { inBatches, TREE_BATCH } from "./batches.js";
 import { BlobReader } from "./blob-reader.js";
 import { type HashAlgorithm, hashObject } from "./hash.js";
+import { Listing } from "./listing.js";
 import type { Repository } from "./repository.js";
 import type { GitObject, ObjectId, ObjectType } from "./store.js";
-import { encodeTree, type ParsedTree, parseTree, sortEntries, type TreeEntry } from "./tree.js";
-
-const LARGE_TREE = 512;
+import type { TreeEntry } from "./tree.js";
 
 /** One preview's view of the objects: the repository's, and those that its merges have made. */
 export class Workspace {
@@ -20,7 +19,7 @@ export class Workspace {
   readonly unreadable = new Set<ObjectId>();
   readonly #made = new Map<ObjectId, GitObject>();
   /** These stay out of the shared cache: another preview could not read their blobs. */
-  readonly #madeTrees = new Map<ObjectId, readonly TreeEntry[]>();
+  readonly #madeTrees = new Map<ObjectId, Listing>();
 
   constructor(
     readonly repository: Repository,
@@ -29,7 +28,7 @@ export class Workspace {
     readonly rules: GitRules,
   ) {
     this.emptyBlob = this.writeBlob(Buffer.alloc(0));
-    this.emptyTree = this.writeTree([]);
+    this.emptyTree = this.writeTree(Listing.EMPTY);
     this.blobs = new BlobReader(repository, this.#made, limits.blobBytes);
     this.evidence = new BlobReader(repository, this.#made, limits.blobBytes, (id) => this.unreadable.add(id));
   }
@@ -38,38 +37,38 @@ export class Workspace {
     return this.#write("blob", data);
   }
 
-  writeTree(entries: readonly TreeEntry[]): ObjectId {
-    const sorted = sortEntries(entries);
-    const id = this.#write("tree", encodeTree(sorted));
-    this.#madeTrees.set(id, sorted);
+  writeTree(listing: Listing): ObjectId {
+    const id = this.#write("tree", listing.data);
+    this.#madeTrees.set(id, listing);
     return id;
   }
 
-  async readTrees(ids: Iterable<ObjectId>): Promise<Map<ObjectId, readonly TreeEntry[]>> {
+  /** In the order asked; an id may repeat. */
+  async readListings(ids: readonly ObjectId[]): Promise<Listing[]> {
     const { trees, store } = this.repository;
-    const found = new Map<ObjectId, readonly TreeEntry[]>();
-    const unread: ObjectId[] = [];
-    for (const id of ids) {
-      if (found.has(id)) continue;
-      const known = this.#madeTrees.get(id) ?? trees.get(id);
-      found.set(id, known ?? []);
-      if (!known) unread.push(id);
-    }
-    if (unread.length > TREE_BATCH) await store.prefetch?.("tree", unread);
-    let previous: ParsedTree | undefined;
+    const unread = new Map<ObjectId, number>();
+    // For a tree that is not at hand, its place among the unread.
+    const known = ids.map(
+      (id) => trees.get(id) ?? this.#madeTrees.get(id) ?? unread.get(id) ?? unread.set(id, unread.size).size - 1,
+    );
+    const wanted = [...unread.keys()];
+    if (wanted.length > TREE_BATCH) await store.prefetch?.("tree", wanted);
+    const read: Listing[] = [];
     await inBatches(
-      unread,
+      wanted,
       TREE_BATCH,
       (batch) => store.read("tree", batch),
       (id, data) => {
-        // Versions of one directory are asked for one after the other.
-        const entries = parseTree(id, data, data.length > LARGE_TREE ? previous : undefined);
-        if (data.length > LARGE_TREE) previous = { data, entries };
-        found.set(id, entries);
-        trees.set(id, entries);
+        const listing = Listing.read(id, data);
+        read.push(listing);
+        trees.set(id, listing);
       },
     );
-    return found;
+    return known.map((listing) => (typeof listing === "number" ? read[listing] : listing));
+  }
+
+  async readTrees(ids: readonly ObjectId[]): Promise<Map<ObjectId, readonly TreeEntry[]>> {
+    return new Map((await this.readListings(ids)).map(({ entries }, at) => [ids[at], entries]));
   }
 
   /** The objects made here that these trees and blobs need. */
@@ -79,7 +78,7 @@ export class Workspace {
     for (const id of needed) {
       const object = this.#made.get(id);
       if (object) objects.push(object);
-      for (const entry of this.#madeTrees.get(id) ?? []) needed.add(entry.id);
+      for (const entry of this.#madeTrees.get(id)?.entries ?? []) needed.add(entry.id);
     }
     return objects;
   }

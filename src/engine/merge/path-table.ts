@@ -1,0 +1,297 @@
+import { ensure } from "../collections.js";
+import {
+  compareNames,
+  isDirectoryAt,
+  Listing,
+  modeAt,
+  nameEnd,
+  nameStart,
+  type Offset,
+  sameBytes,
+} from "../objects/listing.js";
+import { byteString } from "../objects/path.js";
+import type { ObjectId } from "../objects/store.js";
+import { MODE, type TreeEntry } from "../objects/tree.js";
+import { EMPTY_HASH, hashByte } from "./hash-order.js";
+import { ABSENT, interleave } from "./interleave.js";
+import { KeyIndex, NO_PLACE } from "./key-index.js";
+import { CHANGED, DIRECTORY, FILE, SHAPES, type Shape } from "./shape.js";
+import { ANCESTOR, OURS, type Parent, THEIRS, TREES, type Tree, type Triple } from "./sides.js";
+
+/** One path of a `PathTable`. */
+export type Row = number;
+
+/** A made-up directory that holds the root, so that the root is an entry like any other. */
+const ABOVE_ROOT: Row = 0;
+export const ROOT: Row = 1;
+
+// The cells of a row. The first three are its entry's offset in each tree's listing of its directory.
+/** Three cells, one for each tree. */
+export const ID_KEY = 3;
+export const NAME_KEY = 6;
+/** Git's hash of the whole path. */
+export const PATH_KEY = 7;
+const PARENT = 8;
+const FLAGS = 9;
+/** For a directory that has been read: where its three listings are, and the span of its rows. */
+const LISTINGS = 10;
+const FIRST = 11;
+const END = 12;
+const WIDTH = 13;
+
+// The flags, above the shape's bits. A row inherits them.
+const NEEDS_RENAME = 1 << 8;
+/** Two bits: the `keeper` of this directory, or of the nearest one above it that has one. */
+const KEEPER_SHIFT = 9;
+const DEPTH_SHIFT = 11;
+
+const SLASH = 0x2f;
+/** Up to this many rows, a scan is quicker than an index. */
+const SCANNED = 16;
+
+/** A number that equal ids share, and that others nearly never do. */
+export const idKey = (id: ObjectId): number => Number.parseInt(id.slice(0, 8), 16) | 0;
+
+/** The same for names. */
+export function nameKey(name: string): number {
+  const bytes = byteString(name);
+  let key = EMPTY_HASH;
+  for (let at = 0; at < bytes.length; at++) key = hashByte(key, bytes.charCodeAt(at));
+  return key;
+}
+
+/**
+ * The paths at which three trees differ, as rows of numbers that point into the trees' own bytes.
+ * A large move has hundreds of thousands, and looks at few of them.
+ */
+export class PathTable {
+  /** How many tree entries have been read, the equal ones included. */
+  entries = 0;
+  size = ROOT;
+  #cells = new Int32Array(16 * WIDTH);
+  readonly #listings: Listing[];
+  readonly #byName = new Map<Row, KeyIndex>();
+  /** An entry that is equal in all three trees gets a row only when it is asked for by name. */
+  readonly #unchanged = new Map<Row, Map<string, Row | undefined>>();
+
+  constructor(trees: Triple<ObjectId>) {
+    this.#listings = trees.map((id) => Listing.EMPTY.edited([], [{ name: "", mode: MODE.directory, id }]));
+    this.#cells[FLAGS] = -1 << DEPTH_SHIFT;
+    this.#append(ABOVE_ROOT, [0, 0, 0], 0);
+  }
+
+  parentOf(row: Row): Row {
+    return this.#cells[row * WIDTH + PARENT];
+  }
+
+  shapeOf(row: Row): Shape {
+    return SHAPES[this.#cells[row * WIDTH + FLAGS] & 0xff];
+  }
+
+  depthOf(row: Row): number {
+    return this.#cells[row * WIDTH + FLAGS] >> DEPTH_SHIFT;
+  }
+
+  /** Whether a directory rename is needed for what lies inside. It is final once the directory is read. */
+  needsDirectoryRename(directory: Row): boolean {
+    return (this.#cells[directory * WIDTH + FLAGS] & NEEDS_RENAME) !== 0;
+  }
+
+  isRead(directory: Row): boolean {
+    return this.#cells[directory * WIDTH + FIRST] !== 0;
+  }
+
+  /** It is empty if the tree has no directory there, or if that has not been read. */
+  listingOf(directory: Row, tree: Tree): Listing {
+    return this.isRead(directory) ? this.#listings[this.#cells[directory * WIDTH + LISTINGS] + tree] : Listing.EMPTY;
+  }
+
+  offsetOf(row: Row, tree: Tree): Offset {
+    return this.#cells[row * WIDTH + tree];
+  }
+
+  keyOf(row: Row, cell: number): number {
+    return this.#cells[row * WIDTH + cell];
+  }
+
+  keysOf(rows: readonly Row[], cell: number): Int32Array {
+    const keys = new Int32Array(rows.length);
+    for (let at = 0; at < rows.length; at++) keys[at] = this.#cells[rows[at] * WIDTH + cell];
+    return keys;
+  }
+
+  modeOf(row: Row, tree: Tree): number {
+    return modeAt(this.#holder(row, tree).data, this.offsetOf(row, tree));
+  }
+
+  idOf(row: Row, tree: Tree): ObjectId {
+    return this.#holder(row, tree).idAt(this.offsetOf(row, tree));
+  }
+
+  nameOf(row: Row): string {
+    const { holder } = this.shapeOf(row);
+    return this.#holder(row, holder).nameAt(this.offsetOf(row, holder));
+  }
+
+  haveSameId(row: Row, tree: Tree, other: Row, otherTree: Tree): boolean {
+    const { data, idBytes } = this.#holder(row, tree);
+    const others = this.#holder(other, otherTree).data;
+    const start = nameEnd(data, this.offsetOf(row, tree)) + 1;
+    return sameBytes(data, start, others, nameEnd(others, this.offsetOf(other, otherTree)) + 1, idBytes);
+  }
+
+  haveSameName(row: Row, tree: Tree, other: Row, otherTree: Tree): boolean {
+    if (this.keyOf(row, NAME_KEY) !== this.keyOf(other, NAME_KEY)) return false;
+    const { data } = this.#holder(row, tree);
+    return (
+      compareNames(
+        data,
+        this.offsetOf(row, tree),
+        this.#holder(other, otherTree).data,
+        this.offsetOf(other, otherTree),
+        0,
+      ) === 0
+    );
+  }
+
+  /** Visits the rows beneath a directory, depth first and in git's order. `visit` says whether to go inside. */
+  visit(directory: Row, visit: (row: Row, shape: Shape) => boolean): void {
+    const end = this.#cells[directory * WIDTH + END];
+    for (let row = this.#cells[directory * WIDTH + FIRST]; row < end; row++)
+      if (visit(row, this.shapeOf(row)) && this.isRead(row)) this.visit(row, visit);
+  }
+
+  rowsIn(directory: Row, test: (shape: Shape) => boolean = () => true, rows: Row[] = []): Row[] {
+    const end = this.#cells[directory * WIDTH + END];
+    let last: Shape | undefined;
+    let passes = false;
+    for (let row = this.#cells[directory * WIDTH + FIRST]; row < end; row++) {
+      const shape = this.shapeOf(row);
+      if (shape !== last) passes = test(shape);
+      if (passes) rows.push(row);
+      last = shape;
+    }
+    return rows;
+  }
+
+  unchangedIn(directory: Row): TreeEntry[] {
+    const listing = this.listingOf(directory, ANCESTOR);
+    const rows = this.rowsIn(directory, (shape) => shape.isIn(ANCESTOR));
+    if (rows.length === listing.size) return [];
+    const changed = new Set(this.keysOf(rows, ANCESTOR));
+    const { entries, offsets } = listing;
+    return entries.filter((_, index) => !changed.has(offsets[index]));
+  }
+
+  /** The row of a name in a directory that has been read, changed or not. */
+  rowNamed(directory: Row, name: string): Row | undefined {
+    const key = nameKey(name);
+    const first = this.#cells[directory * WIDTH + FIRST];
+    const end = this.#cells[directory * WIDTH + END];
+    if (end - first > SCANNED) {
+      const index = ensure(this.#byName, directory, () => new KeyIndex(this.keysOf(this.rowsIn(directory), NAME_KEY)));
+      for (let place = index.find(key); place !== NO_PLACE; place = index.find(key, place))
+        if (this.isNamed(first + place, name)) return first + place;
+    } else {
+      for (let row = first; row < end; row++)
+        if (this.keyOf(row, NAME_KEY) === key && this.isNamed(row, name)) return row;
+    }
+    if (first === 0 || !this.shapeOf(directory).isDirectoryInAll) return undefined;
+    return ensure(
+      ensure(this.#unchanged, directory, () => new Map()),
+      name,
+      () => {
+        const offsets = TREES.map((tree) => this.listingOf(directory, tree).find(name) ?? ABSENT);
+        return offsets.includes(ABSENT) ? undefined : this.#append(directory, offsets, 0);
+      },
+    );
+  }
+
+  protected isNamed(row: Row, name: string): boolean {
+    return this.nameOf(row) === name;
+  }
+
+  /** Gives a directory its rows, from one listing for each tree that its shape has `listed`, starting at `next`. */
+  fill(directory: Row, listings: readonly Listing[], next: number): void {
+    const shape = this.shapeOf(directory);
+    const own = this.#listings.length;
+    for (let tree = ANCESTOR; tree <= THEIRS; tree++) {
+      const isAncestors = tree !== ANCESTOR && !shape.changedBy(tree as Parent);
+      this.#listings.push(
+        isAncestors ? this.#listings[own] : shape.isDirectoryIn(tree as Tree) ? listings[next++] : Listing.EMPTY,
+      );
+    }
+    const met: Offset[] = [];
+    this.entries +=
+      interleave(this.#listings[own], this.#listings[own + OURS], this.#listings[own + THEIRS], met) + met.length / 3;
+    this.#cells[directory * WIDTH + LISTINGS] = own;
+    this.#cells[directory * WIDTH + FIRST] = this.size;
+    const flags = this.#cells[directory * WIDTH + FLAGS];
+    const keeper = ((flags >> KEEPER_SHIFT) & 0b11) as Parent | 0;
+    let keeperAddsFile = false;
+    for (let at = 0; at < met.length; at += 3) {
+      const child = this.shapeOf(this.#append(directory, met, at));
+      // A directory that was taken ahead of its place may be equal after all.
+      if (!child.changedBy(OURS) && !child.changedBy(THEIRS)) this.size--;
+      else if (keeper !== 0 && child.isFileOnlyIn(keeper)) keeperAddsFile = true;
+    }
+    this.#cells[directory * WIDTH + END] = this.size;
+    if (keeperAddsFile) this.#markNeed(directory);
+  }
+
+  #markNeed(directory: Row): void {
+    for (const row of [directory, ...this.rowsIn(directory)]) this.#cells[row * WIDTH + FLAGS] |= NEEDS_RENAME;
+  }
+
+  /** Adds the row of the entries whose three offsets start at `first`. */
+  #append(directory: Row, offsets: readonly Offset[], first: number): Row {
+    const row = this.size * WIDTH;
+    if (row === this.#cells.length) this.#grow();
+    const cells = this.#cells;
+    const above = directory * WIDTH;
+    const old = this.#listings[cells[above + LISTINGS]];
+    const oldAt = offsets[first];
+    let bits = 0;
+    let length = -1;
+    for (let tree = ANCESTOR; tree <= THEIRS; tree++) {
+      const at = offsets[first + tree];
+      cells[row + tree] = at;
+      if (at === ABSENT) {
+        if (oldAt !== ABSENT) bits |= CHANGED << tree;
+        continue;
+      }
+      const { data, idBytes } = this.#listings[cells[above + LISTINGS] + tree];
+      const start = nameStart(data, at);
+      if (length < 0) {
+        let name = EMPTY_HASH;
+        let path = directory > ROOT ? hashByte(cells[above + PATH_KEY], SLASH) : EMPTY_HASH;
+        for (length = 0; data[start + length] !== 0; length++) {
+          name = hashByte(name, data[start + length]);
+          path = hashByte(path, data[start + length]);
+        }
+        cells[row + NAME_KEY] = name;
+        cells[row + PATH_KEY] = path;
+      }
+      const id = start + length + 1;
+      cells[row + ID_KEY + tree] = (data[id] << 24) | (data[id + 1] << 16) | (data[id + 2] << 8) | data[id + 3];
+      const isSame = oldAt !== ABSENT && (data === old.data || sameBytes(data, at, old.data, oldAt, id + idBytes - at));
+      bits |= ((isDirectoryAt(data, at) ? DIRECTORY : FILE) | (isSame ? 0 : CHANGED)) << tree;
+    }
+    const { keeper } = SHAPES[bits];
+    const inherited = (cells[above + FLAGS] & ~0xff) + (1 << DEPTH_SHIFT);
+    cells[row + PARENT] = directory;
+    cells[row + FLAGS] = bits | (keeper ? (inherited & ~(0b11 << KEEPER_SHIFT)) | (keeper << KEEPER_SHIFT) : inherited);
+    return this.size++;
+  }
+
+  #grow(): void {
+    const grown = new Int32Array(2 * this.#cells.length);
+    grown.set(this.#cells);
+    this.#cells = grown;
+  }
+
+  /** The listing that has a row's entry. */
+  #holder(row: Row, tree: Tree): Listing {
+    return this.#listings[this.#cells[this.parentOf(row) * WIDTH + LISTINGS] + tree];
+  }
+}
