@@ -19,7 +19,7 @@ import { readChanges } from "../merge/changes.js";
 import type { PathNode } from "../merge/path-node.js";
 import { relocatedBy } from "../merge/plan.js";
 import { ANCESTOR, opposite, type Parent } from "../merge/sides.js";
-import { visitNodes } from "../merge/tree-walk.js";
+import { visitContested } from "../merge/tree-walk.js";
 import { isInside, nameOf, type Path, reroot, showDirectory } from "../objects/path.js";
 import { frozenPlace, isForgeSetting, isFurniture, namesPendingWork } from "../syntax/path-names.js";
 import type { Audit } from "./audit.js";
@@ -51,22 +51,27 @@ export async function findArrivals({ merge }: Audit, mover: Parent, reused: read
     picked: relocated.get(path) ?? path,
   });
   // On a long-lived branch every entry has changed, so that alone is no sign.
-  const lostMost = ({ children = [] }: PathNode): boolean => {
-    const old = children.filter((node) => node.version(ANCESTOR) && !isFurniture(node.name));
-    return 2 * old.filter((node) => !node.version(mover)).length >= Math.max(old.length, 1);
+  const lostMost = (directory: PathNode): boolean => {
+    const [kept, lost] = [true, false].map(
+      (stays) =>
+        directory
+          .childNames((shape) => shape.isIn(ANCESTOR) && shape.isIn(mover) === stays)
+          .filter((name) => !isFurniture(name)).length,
+    );
+    return lost >= Math.max(kept, 1);
   };
   const isVacated = (directory: PathNode): boolean =>
     mayBeVacated(directory, mover) && (lostMost(directory) || reused.some((path) => isInside(path, directory.path)));
   const directories = [merge.walk.root].filter((root) => !root.soleChanger && isVacated(root));
-  visitNodes(merge.walk.root, (node) => {
-    const shared = !node.soleChanger && node.directory(ANCESTOR) !== undefined && node.directory(parent) !== undefined;
+  visitContested(merge.walk.root, (node) => {
+    const shared = node.directory(ANCESTOR) !== undefined && node.directory(parent) !== undefined;
     if (shared && (mayHaveMoved(node, mover) || isVacated(node))) directories.push(node);
     return shared;
   });
 
   const arrivals: Arrival[] = [];
   for (const directory of directories) {
-    const children = directory.children ?? [];
+    const children = directory.childrenWhere((shape) => shape.changedBy(parent));
     const files = children.filter((node) => node.file(parent) && !node.file(ANCESTOR) && !node.file(mover));
     if (files.length > 0) arrivals.push({ directory, direct: true, additions: files.map(subject) });
     const nested: Subject[] = [];

@@ -6,7 +6,7 @@ import { addObjections } from "../lineage/files/objections.js";
 import { EDITED, type Relocated, relocationOf, type Suspect } from "../lineage/files/relocation.js";
 import { conflictsAt } from "../merge/resolve.js";
 import { ANCESTOR, OURS, opposite, PARENTS, THEIRS } from "../merge/sides.js";
-import { visitNodes } from "../merge/tree-walk.js";
+import { visitContested } from "../merge/tree-walk.js";
 import { isRegular, MODE, sameVersion } from "../objects/tree.js";
 import type { Workspace } from "../objects/workspace.js";
 import { LF, type Region } from "../text/lines.js";
@@ -16,8 +16,8 @@ import { aboutSource, type Draft, keepChoice, moveChoice } from "./draft.js";
 
 function findSuspects({ merge }: Audit): Suspect[] {
   const suspects: Suspect[] = [];
-  visitNodes(merge.walk.root, (node) => {
-    if (node.soleChanger || sameVersion(node.version(OURS), node.version(THEIRS))) return false;
+  visitContested(merge.walk.root, (node) => {
+    if (sameVersion(node.version(OURS), node.version(THEIRS))) return false;
     const old = node.file(ANCESTOR);
     for (const parent of PARENTS) {
       const current = node.file(parent);

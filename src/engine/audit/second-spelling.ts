@@ -3,8 +3,9 @@ import { seen } from "../lineage/evidence.js";
 import { objectionsBetween } from "../lineage/files/objections.js";
 import { readChanges } from "../merge/changes.js";
 import type { FileEntry, PathNode } from "../merge/path-node.js";
+import type { Shape } from "../merge/shape.js";
 import { ANCESTOR, opposite, PARENTS, type Parent } from "../merge/sides.js";
-import { visitNodes } from "../merge/tree-walk.js";
+import { visitContested } from "../merge/tree-walk.js";
 import { reroot } from "../objects/path.js";
 import { isRegular, sameVersion } from "../objects/tree.js";
 import { foldCase } from "../syntax/path-words.js";
@@ -28,19 +29,18 @@ function findTwins({ merge: { walk } }: Audit): Twins[] {
   const search = (directory: PathNode): boolean => {
     if (directory.soleChanger) return false;
     for (const mover of PARENTS) {
-      const children = directory.children ?? [];
-      const arrivals = children.filter((node) => node.version(mover) && !node.version(ANCESTOR));
-      const isKept = (node: PathNode): boolean =>
-        Boolean(node.version(ANCESTOR) && node.version(mover)) && node.changedBy(opposite(mover));
-      const kept = arrivals.length > 0 ? children.filter(isKept) : [];
+      const arrives = (shape: Shape): boolean => shape.isIn(mover) && !shape.isIn(ANCESTOR);
+      const isKept = (shape: Shape): boolean =>
+        shape.isIn(ANCESTOR) && shape.isIn(mover) && shape.changedBy(opposite(mover));
+      const kept = directory.countChildren(arrives) > 0 ? directory.childrenWhere(isKept) : [];
       if (kept.length === 0) continue;
       const byName = groupBy(kept, ({ name }) => foldCase(name));
-      for (const added of arrivals)
+      for (const added of directory.childrenWhere(arrives))
         for (const old of byName.get(foldCase(added.name)) ?? []) twins.push({ mover, old, added });
     }
     return true;
   };
-  if (search(walk.root)) visitNodes(walk.root, search);
+  if (search(walk.root)) visitContested(walk.root, search);
   return twins;
 }
 

@@ -5,7 +5,7 @@ import { ownCommits, type SharedVersion, sharedVersion } from "../lineage/histor
 import type { CommitMerge } from "../merge/merge-commits.js";
 import type { PathNode } from "../merge/path-node.js";
 import { ANCESTOR, OURS, opposite, PARENTS, type Parent, THEIRS } from "../merge/sides.js";
-import { visitNodes } from "../merge/tree-walk.js";
+import { visitContested } from "../merge/tree-walk.js";
 import { type Commit, shortId } from "../objects/commit.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
@@ -30,8 +30,8 @@ function isLongLived({ head, fork, tips, workspace: { repository } }: CommitMerg
 /** Whether both sides added one path, or made the very same change to one. */
 function madeOneChange({ walk }: CommitMerge): boolean {
   let found = false;
-  visitNodes(walk.root, (node) => {
-    if (found || node.soleChanger) return false;
+  visitContested(walk.root, (node) => {
+    if (found) return false;
     const [ours, theirs] = [node.version(OURS), node.version(THEIRS)];
     found = ours !== undefined && theirs !== undefined && (!node.version(ANCESTOR) || sameVersion(ours, theirs));
     return true;

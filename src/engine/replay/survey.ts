@@ -6,7 +6,7 @@ import type { CommitMerge } from "../merge/merge-commits.js";
 import { SAME_NAME_SCORE } from "../merge/pairing.js";
 import type { FileEntry } from "../merge/path-node.js";
 import { ANCESTOR, OURS, THEIRS, type Triple } from "../merge/sides.js";
-import { visitNodes } from "../merge/tree-walk.js";
+import { visitContested } from "../merge/tree-walk.js";
 import type { Commit } from "../objects/commit.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
@@ -19,8 +19,7 @@ const everyVersion = ({ added, deleted, before, after }: Changes): FileEntry[] =
 /** Whether all that the two sides have in common is that base moved some files and the pick edited them. */
 function meetsOnlyInRenames({ walk, pairings, options }: CommitMerge): boolean {
   let only = options.directoryRenames === "false" || pairings[OURS].candidates.needed.size === 0;
-  visitNodes(walk.root, (node) => {
-    if (node.soleChanger) return false;
+  visitContested(walk.root, (node) => {
     only &&= !node.hasFile || (pairings[OURS].bySource.has(node) && node.file(THEIRS) !== undefined);
     return only;
   });

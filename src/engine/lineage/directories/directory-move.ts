@@ -79,12 +79,12 @@ export function stillInUse(
 /** Whether a parent took so much out of a directory that it may have moved it. This reads nothing. */
 export function mayHaveMoved(directory: PathNode, mover: Parent): boolean {
   if (!directory.directory(mover)) return true;
-  const children = directory.children ?? [];
-  const removed = children.filter((node) => node.version(ANCESTOR) && !node.version(mover));
+  const removed = directory.countChildren((shape) => shape.isIn(ANCESTOR) && !shape.isIn(mover));
+  if (removed === 0) return false;
   const stayingFiles =
-    children.filter((node) => node.file(mover)).length +
+    directory.countChildren((shape) => shape.isFileIn(mover)) +
     (directory.unchanged ?? []).filter((entry) => !isDirectory(entry)).length;
-  return removed.length > 0 && removed.length >= stayingFiles;
+  return removed >= stayingFiles;
 }
 
 function tally(

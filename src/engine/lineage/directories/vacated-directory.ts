@@ -18,8 +18,8 @@ const CLEAR_MARGIN = 0.2;
 
 /** The ancestor's entries of a directory that a parent did not touch. */
 function untouched(directory: PathNode, mover: Parent): string[] {
-  const kept = (directory.children ?? []).filter((node) => node.version(ANCESTOR) && !node.changedBy(mover));
-  return [...(directory.unchanged ?? []), ...kept].map(({ name }) => name);
+  const kept = directory.childNames((shape) => shape.isIn(ANCESTOR) && !shape.changedBy(mover));
+  return [...(directory.unchanged ?? []).map(({ name }) => name), ...kept];
 }
 
 /** Whether a directory is still there, but with none of its old entries as they were. This reads nothing. */
