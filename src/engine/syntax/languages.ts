@@ -27,6 +27,8 @@ export interface Language {
   tuples: Types;
   /** Whether the two kinds of quote always mean the same, or only around plain text. */
   quotes?: "alike" | "alike if plain";
+  /** Line breaks end statements, and indentation makes blocks. */
+  isOffside?: boolean;
   /** A string that is a statement is documentation. */
   hasDocstrings?: boolean;
   /** They begin with a key, which their siblings must not have too. */
@@ -109,6 +111,7 @@ const BY_EXTENSIONS: Record<string, Language> = {
       import_from_statement/) with_clause/( with_clause/)`,
     tuples: "tuple expression_list pattern_list tuple_pattern subscript expression_statement",
     quotes: "alike",
+    isOffside: true,
     hasDocstrings: true,
     entries: "keyword_argument pair",
     binders: `function_definition.name class_definition.name assignment.left for_statement.left for_in_clause.left

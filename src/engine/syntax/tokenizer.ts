@@ -1,5 +1,6 @@
 import type { ParsedNode, TreeVisitor } from "../objects/parsers.js";
 import type { Language } from "./languages.js";
+import { offsideLines } from "./offside.js";
 import { unquoted } from "./quotes.js";
 import { type Fault, STATEMENT, Syntax, type SyntaxNode, type Token } from "./syntax.js";
 
@@ -11,6 +12,7 @@ const LINE = /[^\n]+/g;
 const LOOSE = /#.*|[^ \t\r\n\f,[\]{}]+|[,[\]{}]/g;
 const NUMBER = /^\.?\d[\w.+-]*$/;
 const REQUIRE = /^(?:const|let|var)\s[^=;]+=\s*require\([^()]*\)[\w.]*;?$/;
+const OPENER = /^[([{]$/;
 const CLOSER = /^[)\]}]$/;
 
 interface OpenNode extends SyntaxNode {
@@ -50,6 +52,7 @@ export class Tokenizer implements TreeVisitor {
   #line = 0;
   #lineEnd: number;
   #lastCode = -1;
+  #lastComma = -1;
 
   constructor(
     readonly language: Language,
@@ -98,7 +101,9 @@ export class Tokenizer implements TreeVisitor {
       for (; offset >= 0 && offset < error; line++) offset = text.indexOf("\n", offset + 1);
       this.#faults.push({ line });
     }
-    return new Syntax(this.language, text, this.#tokens, this.#faults, this.#imports);
+    const syntax = new Syntax(this.language, text, this.#tokens, this.#faults, this.#imports);
+    if (this.language.isOffside) for (const offside of offsideLines(syntax)) this.#faults.push({ line: offside });
+    return syntax;
   }
 
   #open({ type, isNamed, start, end }: Omit<ParsedNode, "field">, parent: OpenNode | undefined): OpenNode {
@@ -183,23 +188,27 @@ export class Tokenizer implements TreeVisitor {
   }
 
   #isOptional({ type, start }: OpenNode, parent: OpenNode): boolean {
-    const { optional, required, tuples } = this.language;
+    const { optional, required } = this.language;
     if (type === "|") return parent.type === "union_type" && parent.first < 0;
     if (type.length > 1) return optional.has(type);
     if (!",;()".includes(type)) return false;
     const [near, far] = [`${parent.type}/${type}`, `${parent.parent?.type}/${parent.type}/${type}`];
     if (required.has(near) || required.has(far)) return false;
-    if (type === ",") {
-      const before = this.#tokens[this.#lastCode];
-      const leavesHole = !before || before.text === "[" || this.text.slice(before.end, start).trimEnd().endsWith(",");
-      const isLast = /^\s*[)\]]?$/.test(this.text.slice(start + 1, Math.min(parent.stop, start + 200)));
-      const isLone = (): boolean => {
-        const anchor = this.#tokens[parent.latest]?.anchor ?? -1;
-        return parent.latest === parent.first || /^[([]$/.test(this.#tokens[parent.latest - 1].text) || anchor < 0;
-      };
-      if (leavesHole || (tuples.has(parent.type) && isLast && isLone())) return false;
-    }
+    if (type === "," && this.#isTellingComma(start, parent)) return false;
     return optional.has(type) || optional.has(near) || optional.has(far);
+  }
+
+  /** Whether a comma changes the meaning, or is one that grammars let through and compilers do not. */
+  #isTellingComma(start: number, parent: OpenNode): boolean {
+    const tokens = this.#tokens;
+    const before = tokens[this.#lastCode];
+    if (!before || (before.kind === "mark" && OPENER.test(before.text)) || this.#lastComma > before.start) return true;
+    this.#lastComma = start;
+    if (parent.stop === start + 1) return true;
+    if (!/^\s*[)\]}]$/.test(this.text.slice(start + 1, Math.min(parent.stop, start + 200)))) return false;
+    if (tokens[parent.latest].text === "...") return /parameters|pattern/.test(parent.type);
+    const isLone = parent.latest === parent.first || OPENER.test(tokens[parent.latest - 1].text);
+    return isLone && this.language.tuples.has(parent.type);
   }
 
   #bind(token: Token, leaf: OpenNode, parent: OpenNode): void {

@@ -15,6 +15,10 @@ export interface CarriedEdit {
    * "in place": it stays, where the mover changed other words. "git's": git merges it there just as well.
    */
   way: "away" | "across" | "beside" | "restyled" | "in place" | "git's";
+  /** Git has no conflict here, but would not write these lines, so they cannot be left to it. */
+  isRewritten?: boolean;
+  /** The mover changed nothing but layout at and beside these lines. */
+  meetsLayoutOnly?: boolean;
   /** In the mover's files. None if the mover has removed the same lines. */
   splices: Splice[];
   /** In the editor's file, the ancestor's lines again. */

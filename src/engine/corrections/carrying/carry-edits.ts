@@ -21,7 +21,7 @@ export async function carryWhole(
   { path }: FileEntry,
   contents: readonly Buffer[],
   carrying: Carrying,
-): Promise<Pick<CarriedEdit, "way" | "splices">[]> {
+): Promise<Pick<CarriedEdit, "way" | "splices" | "isRewritten">[]> {
   const [ancestor, moved, edited] = contents.map((data) => new Text(data));
   const editor = { path: source.path, text: edited, hunks: diffTexts(ancestor.data, edited.data) };
   const own = { path, text: moved, own: true };

@@ -5,7 +5,7 @@ import { keepsWords, type Run } from "../../lineage/runs/runs.js";
 import type { Edited, Trace } from "../../lineage/runs/trace.js";
 import { extensionOf, nameOf } from "../../objects/path.js";
 import type { Region } from "../../text/lines.js";
-import { isBlank, isImport, type Text, withoutSpacing } from "../../words/text.js";
+import { isBlank, isImport, type Text } from "../../words/text.js";
 import { type Carried, type CarriedEdit, type Carrying, type IsOwnMove, moveOf, revertOf } from "./carried.js";
 import { withBrought } from "./gone-along.js";
 import { type Edit, hunksOf } from "./homes/edits.js";
@@ -14,7 +14,7 @@ import { placeIn, targetAround, type Vicinity } from "./homes/vicinity.js";
 import { JOINED_GAP, type Replacement, RunMerger } from "./merging/run-merger.js";
 import type { Brought } from "./needs.js";
 import { type Arrival, type Bound, TargetMerger } from "./target-merger.js";
-import { Versions } from "./versions.js";
+import { namesIn, Versions } from "./versions.js";
 
 export type { CarriedEdit, IsOwnMove };
 
@@ -63,29 +63,27 @@ export class Carrier {
         const conflictsInGit = edits.every(({ aStart, aEnd }) => this.#git.shiftOf(aStart, aEnd) === undefined);
         if (arrival.splice.ancestor && !isWhole && run && !this.#git.hasMoved(run) && conflictsInGit)
           carried.left.push(...edits.map((edit) => ({ edit, places: [], stays: true })));
-        else carried.edits.push(this.#carriedEdit(arrival, target, run));
+        else carried.edits.push(this.#carriedEdit(arrival, merger, run));
       }
     }
-    const { edits, left } = this.#disputeNearby(carried.left, isWhole);
+    const moot = new Set(carried.left.filter(({ edit }) => this.#isMoot(edit)));
+    for (const { edit } of moot) carried.edits.push(this.#dropped(edit));
+    const { edits, left } = this.#disputeNearby(
+      carried.left.filter((piece) => !moot.has(piece)),
+      isWhole,
+    );
     const sorted = [...carried.edits, ...edits].sort((a, b) => a.move.line - b.move.line);
     return withBrought(this, versions, { edits: sorted, left }, brought);
   }
 
   /** Cuts the hunks into edits, and says which file each is bound for. Those that are only offered are in `left` too. */
   #sort(): { carried: Carried; bound: Map<Target, Bound[]>; edits: Edit[] } {
-    const { ancestor, own, file } = this.trace;
+    const { ancestor, own } = this.trace;
     const { isOwnMove = () => false, isWhole } = this.carrying;
     const carried: Carried = { edits: [], left: [] };
     const bound = new Map<Target, Bound[]>();
     const edits: Edit[] = [];
     const send = (target: Target, piece: Bound): void => void ensure(bound, target, () => []).push(piece);
-    const drop = (edit: Region): void =>
-      void carried.edits.push({
-        way: "in place",
-        splices: [],
-        reverts: [revertOf(this, edit)],
-        move: moveOf(this, [edit], file.path, 0),
-      });
     for (const hunk of hunksOf(ancestor, this.#edited, this.editor.hunks)) {
       const pieces = this.#homes.of(hunk).map((piece) => this.#checked(piece, isOwnMove));
       edits.push(...pieces.map(({ edit }) => edit));
@@ -100,11 +98,10 @@ export class Carrier {
           const run = isHomed(piece) && piece.run.target.own ? piece.run : undefined;
           send(own, { ...this.#replacementOf(piece.edit), edit: piece.edit, run, gits });
         }
-      } else if (isWhole && this.#isMadeByBoth(hunk.asGitHasIt)) drop(hunk.asGitHasIt);
+      } else if (isWhole && this.#isMadeByBoth(hunk.asGitHasIt)) carried.edits.push(this.#dropped(hunk.asGitHasIt));
       else
         for (const piece of pieces) {
           if (isHomed(piece)) send(piece.run.target, { ...piece });
-          else if (this.#isMoot(piece.edit)) drop(piece.edit);
           else {
             carried.left.push(piece);
             const target = piece.stays ? undefined : this.#targetBeside(piece.edit);
@@ -114,6 +111,15 @@ export class Carrier {
     }
     this.#markTorn([...bound.values()], carried.left);
     return { carried, bound, edits };
+  }
+
+  #dropped(edit: Region): CarriedEdit {
+    return {
+      way: "in place",
+      splices: [],
+      reverts: [revertOf(this, edit)],
+      move: moveOf(this, [edit], this.trace.file.path, 0),
+    };
   }
 
   #replacementOf({ aStart, aEnd, bStart, bEnd }: Region): Replacement {
@@ -163,11 +169,20 @@ export class Carrier {
     }
   }
 
-  #carriedEdit({ pieces, splice, asGit }: Arrival, target: Target, run: Run | undefined): CarriedEdit {
+  #carriedEdit(
+    { pieces, splice, asGit }: Arrival,
+    { target, untouched }: TargetMerger,
+    run: Run | undefined,
+  ): CarriedEdit {
     const edits = pieces.map(({ edit }) => edit);
     const regions: Region[] = asGit ? [asGit.hunk] : edits;
-    const isRenamed = target.path !== this.trace.file.path && !pieces.every(({ gits }) => gits);
-    const unhomed = !target.own ? "away" : isRenamed ? "restyled" : "in place";
+    const meetsLayoutOnly = pieces.every((piece) => untouched.has(piece));
+    const isGits = pieces.every(({ gits }) => gits) && !splice.ancestor;
+    const unhomed = !target.own
+      ? "away"
+      : target.path !== this.trace.file.path && meetsLayoutOnly
+        ? "restyled"
+        : "in place";
     const { ancestor } = this.trace;
     const { lines } = target.text;
     const endsFile = (text: Text): boolean => text.lines.at(-1)?.endsWith("\n") === true;
@@ -179,7 +194,9 @@ export class Carrier {
       (run ? run.bEnd === lines.length : target.own);
     const lastBreak = { path: target.path, start: lines.length, end: lines.length, lines: [], exact: true };
     return {
-      way: asGit ? "git's" : run ? this.#wayOf(edits, run) : unhomed,
+      way: isGits ? "git's" : run ? this.#wayOf(edits, run, meetsLayoutOnly) : unhomed,
+      isRewritten: isGits && !asGit,
+      meetsLayoutOnly,
       splices: addsLastBreak ? [splice, lastBreak] : [splice],
       reverts: regions.map((region) => revertOf(this, region)),
       move: moveOf(this, regions, splice.path, splice.start),
@@ -227,11 +244,12 @@ export class Carrier {
     return { edits, left };
   }
 
-  #wayOf(edits: readonly Edit[], run: Run): CarriedEdit["way"] {
+  #wayOf(edits: readonly Edit[], run: Run, meetsLayoutOnly: boolean): CarriedEdit["way"] {
     if (this.#git.hasMoved(run)) return run.target.own ? "across" : "away";
     if (edits.some(({ aStart, aEnd }) => this.#git.isBesideAMove(aStart, aEnd, run))) return "beside";
     const [from, to] = [this.trace.file.path, run.target.path];
     const isRestyled =
+      meetsLayoutOnly ||
       extensionOf(nameOf(from)) !== extensionOf(nameOf(to)) ||
       edits.every(({ aStart, aEnd }) => keepsWords(this.trace.ancestor, run, aStart - 1, aEnd + 1));
     return from !== to && isRestyled ? "restyled" : "in place";
@@ -298,10 +316,10 @@ export class Carrier {
     );
     if (added.length > 0 || !removed.every(isImport)) return false;
     const texts = new Set([...runs.all.map(({ target }) => target.text), ...(own ? [own.text] : [])]);
-    const gone = new Set(removed.map(withoutSpacing));
+    const plain = (line: string): string => namesIn([line]).join(" ");
+    const gone = new Set(removed.map(plain));
     return (
-      gone.size === 0 ||
-      ![...texts].some(({ lines }) => lines.some((line) => isImport(line) && gone.has(withoutSpacing(line))))
+      gone.size === 0 || ![...texts].some(({ lines }) => lines.some((line) => isImport(line) && gone.has(plain(line))))
     );
   }
 }

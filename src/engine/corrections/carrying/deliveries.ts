@@ -46,7 +46,7 @@ function deliverFollowed(followings: readonly Following[], deliver: Deliver): vo
     // Where both sides moved code in one file, each side's own changes to it stay in its own version.
     const isShared = written[opposite(mover)].has(source);
     const isOnlyGits =
-      edits.every(({ way }) => way === "away" || way === "git's") &&
+      edits.every(({ way, isRewritten }) => way === "away" || (way === "git's" && !isRewritten)) &&
       !edits.some(({ way, move }) => way === "away" && move.path === source);
     for (const { way, splices, reverts } of edits) {
       if (way === "git's" ? isShared || isOnlyGits : (way === "in place" || way === "restyled") && isShared) continue;
@@ -127,7 +127,9 @@ async function deliverWhole(
     const canCarry = (!conflict || conflict === "content") && versions.every(isText);
     const edits =
       canCarry && source.id !== destination.id ? await carryWhole(source, destination, versions, carrying) : undefined;
-    const isGits = !conflict && (edits ?? []).every(({ way, splices }) => way === "git's" || splices.length === 0);
+    const isGits =
+      !conflict &&
+      (edits ?? []).every(({ way, splices, isRewritten }) => (way === "git's" && !isRewritten) || splices.length === 0);
     if (isGits && isCopy) deliver(parent, source.path, splicesBetween(destination.path, moved, merged));
     if (isGits) continue;
     if (edits)

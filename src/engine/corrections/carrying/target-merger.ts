@@ -59,6 +59,8 @@ const isOffered = ({ run, gits }: Bound): boolean => !run && !gits;
 /** Merges edits into one of the mover's files: by lines where that is sound, else by tokens, else as conflicts. */
 export class TargetMerger {
   brought: Brought[] = [];
+  /** The pieces at and beside which a parser shows that the mover changed nothing but layout. */
+  readonly untouched = new Set<Bound>();
   /** The pieces that must be conflicts, some with a clause for the marker. */
   readonly #barred = new Map<Bound, string | undefined>();
 
@@ -220,10 +222,11 @@ export class TargetMerger {
     const runs = trace.runs.all.filter((run) => run.target === target);
     const editors = new EditorsTokens(ancestor, edited, edits);
     const merger = new TokenMerger(alignRuns(ancestor, moved, runs, target.own), editors, this.pieces, read);
+    for (const piece of this.pieces) if (merger.isUntouched(piece)) this.untouched.add(piece);
     this.#barRenamed(outlineOf(versions.ancestor, ancestor), outlineOf(target.text, moved));
     merger.fail([
       ...this.#barred.keys(),
-      ...this.pieces.filter((piece) => isOffered(piece) && !merger.isUntouched(piece)),
+      ...this.pieces.filter((piece) => isOffered(piece) && !this.untouched.has(piece)),
     ]);
 
     const isTranslated = languageOf(trace.file.name) !== moved.language;
@@ -236,8 +239,7 @@ export class TargetMerger {
       );
     };
 
-    const isWhole =
-      merger.failed.every(isOffered) && !this.pieces.some((piece) => isOffered(piece) && merger.isUntouched(piece));
+    const isWhole = merger.failed.every(isOffered) && ![...this.untouched].some(isOffered);
     const keepsStyle = !merger.habits.restyles || byLines.every(({ asGit }) => asGit);
     if (isWhole && keepsStyle && byLines.every(({ splice }) => !splice.ancestor)) {
       const made = byLines.map(({ pieces, splice, region }) => ({

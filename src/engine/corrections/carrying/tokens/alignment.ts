@@ -1,5 +1,5 @@
 import type { Run } from "../../../lineage/runs/runs.js";
-import { STATEMENT, type Syntax, type Token } from "../../../syntax/syntax.js";
+import { differInLayoutOnly, STATEMENT, type Syntax, type Token } from "../../../syntax/syntax.js";
 import { diffStrings } from "../../../text/diff.js";
 import type { Region } from "../../../text/lines.js";
 
@@ -96,6 +96,10 @@ export class Alignment {
 export function alignRuns(ancestor: Syntax, moved: Syntax, runs: readonly Run[], isSuccessor: boolean): Alignment {
   const alignment = new Alignment(ancestor, moved);
   const { forward, backward } = alignment;
+  if (isSuccessor && differInLayoutOnly(ancestor, moved)) {
+    for (const token of forward.keys()) alignment.link(token, token);
+    return alignment;
+  }
   const edges: [a: number, b: number, step: 1 | -1][] = [];
   for (const run of runs) {
     const within = alignment.tokensOn(run);

@@ -46,12 +46,30 @@ export class EditorsTokens extends Alignment {
     return this.#spans.get(edit) as Region;
   }
 
+  /** Marks between two changes, on lines that the changes join or part, match by chance. Their layout is not the mover's. */
+  #withoutChanceMatches(hunks: readonly Region[]): Region[] {
+    const { a, b } = this;
+    const joined: Region[] = [];
+    for (const hunk of hunks) {
+      const last = joined.at(-1);
+      const breaks = (syntax: Syntax, from: number, to: number): boolean =>
+        syntax.tokens[from].line < syntax.tokens[Math.max(from, to - 1)].line;
+      const isChance =
+        last &&
+        a.tokens.slice(last.aEnd, hunk.aStart).every(({ kind }) => kind === "mark") &&
+        (breaks(a, last.aStart, hunk.aEnd) || breaks(b, last.bStart, hunk.bEnd));
+      if (isChance) [last.aEnd, last.bEnd] = [hunk.aEnd, hunk.bEnd];
+      else joined.push({ ...hunk });
+    }
+    return joined;
+  }
+
   /** The least that these pieces change. The tokens that they keep are linked from then on. */
   editsOf<Piece extends { edit: Region }>(pieces: readonly Piece[]): TokenEdit<Piece>[] {
     const edits: TokenEdit<Piece>[] = [];
     for (const piece of pieces) {
       const span = this.spanOf(piece.edit);
-      const hunks = diffTokens(this.a, this.b, span, bySpelling);
+      const hunks = this.#withoutChanceMatches(diffTokens(this.a, this.b, span, bySpelling));
       const kept = [...this.kept(span, hunks)];
       for (const [a, b] of kept) this.link(a, b);
       const gaps = [...kept, [span.aEnd, span.bEnd]]

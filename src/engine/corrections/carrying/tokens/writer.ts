@@ -186,6 +186,8 @@ export class Writer<Edit extends PlacedEdit> {
   ): Joint {
     const [before, after, own] = [this.#ancestor.gap(aStart), this.#ancestor.gap(aEnd), this.#edited.gap(bStart)];
     const marks = { closers: leading.closers, openers: trailing.openers };
+    if (own === "" && keepsBefore && keepsAfter && /^[([{]$/.test(this.#ancestor.tokens[aStart - 1]?.text))
+      return { ...gapOf(own), isEditors: true };
     if (keepsBefore && keepsAfter && own === before && own !== after) return { ...leading, ...marks };
     const joint = { ...trailing, ...marks };
     const ends = this.#edited.tokens[bStart].role === STATEMENT || start === 0 || own !== after;
