@@ -1,6 +1,7 @@
 // Real commits meet a move of their file that also formats it, so the right merge is known: the commit's file, formatted.
-// usage: restyled-moves.mjs REPOSITORY EXTENSION COUNT [SKIP]
-// `py` needs ruff and python3 on PATH, and `java` clang-format and a JDK. KEEP=DIRECTORY saves what is not right.
+// usage: restyled-moves.mjs REPOSITORY EXTENSION COUNT [also-edits]
+// With `also-edits`, the move undoes the file's previous commit too, and the right merge is git's on the unformatted files.
+// `py` needs ruff and python3 on PATH, and `java` clang-format. KEEP=DIRECTORY saves each merge that git stops on.
 import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -11,7 +12,7 @@ import { seeded } from "../test/support/seeded.mjs";
 import { HistoryWriter } from "../test/support/sketch.mjs";
 
 const MAX_BYTES = 60_000;
-const [source, extension, count, skip = 0] = process.argv.slice(2);
+const [source, extension, count, alsoEdits] = process.argv.slice(2);
 const run = (program, args, input) =>
   execFileSync(program, args, { input, stdio: "pipe", maxBuffer: 2 ** 30 }).toString();
 const git = (directory, ...args) => run("git", ["-C", directory, ...args]);
@@ -54,6 +55,14 @@ const { style, meaning } = LANGUAGES[extension] ?? {
   meaning: (text) => withoutLayout(text, `a.${extension}`),
 };
 
+const scratch = mkdtempSync(join(tmpdir(), "restyled-"));
+
+function mergeFiles(...texts) {
+  const paths = texts.map((_, at) => join(scratch, `version${at}`));
+  for (const [at, path] of paths.entries()) writeFileSync(path, texts[at]);
+  return git(scratch, "merge-file", "-p", ...paths);
+}
+
 const log = git(
   source,
   "log",
@@ -69,23 +78,29 @@ const log = git(
 const changes = [...log.matchAll(/^:\d+ \d+ (\w+) (\w+) M\t(.*)$/gm)];
 const history = new HistoryWriter();
 const trials = [];
-for (let at = Number(skip); at < changes.length && trials.length < Number(count); at += 3) {
+for (let at = 0; at < changes.length && trials.length < Number(count); at += 3) {
   const [before, after] = changes[at].slice(1, 3).map((id) => git(source, "cat-file", "blob", id));
   if (after.length > MAX_BYTES) continue;
   const format = style(seeded(at));
   try {
-    const [moved, right] = [await format(before), await format(after)];
+    const earlier = alsoEdits
+      ? git(source, "cat-file", "blob", changes.find((change) => change[2] === changes[at][1])[1])
+      : before;
+    const [moved, right] = [
+      await format(earlier),
+      await format(alsoEdits ? mergeFiles(earlier, before, after) : after),
+    ];
     const [from, to] = ["old", "new"].map((directory) => `${directory}/${changes[at][3].split("/").pop()}`);
     const fork = history.commit(`ancestor${at}`, [], { [from]: before, "old/README": "stays\n" });
     history.commit(`base${at}`, [fork], { [from]: null, [to]: moved });
     history.commit(`head${at}`, [fork], { [from]: after });
     trials.push({ at, format, from, to, before, moved, after, right });
   } catch {
-    // The formatter cannot read this version.
+    // The formatter cannot read this version, or it has no earlier one that git merges.
   }
 }
 
-const directory = history.write(mkdtempSync(join(tmpdir(), "restyled-")));
+const directory = history.write(scratch);
 const repository = await openLocalRepository(directory);
 const previewer = new Previewer(repository.store);
 const tally = { gitMerges: 0, right: 0, conflict: 0, different: 0, unparsable: 0 };

@@ -4,8 +4,11 @@ import type * as TreeSitter from "@vscode/tree-sitter-wasm";
 import type { ParsedNode, Parser, TreeVisitor } from "../engine/objects/parsers.js";
 
 const PACKAGE = "@vscode/tree-sitter-wasm";
-/** The parser reports once in a hundred steps. Written code takes under one step for each byte; recovering from errors, many. */
-const reportsAllowedFor = (text: string): number => 200 + text.length / 25;
+/**
+ * The parser reports once in a hundred steps. Written code takes about one step for each byte, and dense data four.
+ * Recovering from errors takes many, and slow ones.
+ */
+const reportsAllowedFor = (text: string): number => Math.min(200 + text.length / 25, 6000);
 
 const require = createRequire(import.meta.url);
 let runtime: Promise<typeof TreeSitter> | undefined;
@@ -26,7 +29,9 @@ function walk(tree: TreeSitter.Tree, kindOf: (cursor: TreeSitter.TreeCursor) => 
       const node = { type, isNamed, start: cursor.startIndex, end: cursor.endIndex, field };
       const descends = visitor.enter(node) && cursor.gotoFirstChild();
       // An error may be in a part that is not visited, or be a missing token that the grammar hides.
-      if (hasError && (type === "ERROR" || (!descends && cursor.currentNode.hasError))) visitor.error(node.start);
+      // One that begins with the text took in all before the place where the parser failed.
+      if (hasError && (type === "ERROR" || (!descends && cursor.currentNode.hasError)))
+        visitor.error(node.start || node.end);
       if (descends) continue;
       for (visitor.leave(); !cursor.gotoNextSibling(); visitor.leave()) if (!cursor.gotoParent()) return;
     }

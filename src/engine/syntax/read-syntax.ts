@@ -22,6 +22,16 @@ export function withoutMark(bytes: string): string {
   return bytes.startsWith(BYTE_ORDER_MARK) ? bytes.slice(BYTE_ORDER_MARK.length) : bytes;
 }
 
+/** Some grammars take minutes over such a text, so it is turned away unparsed. Brackets in strings count too. */
+function opensTooManyBrackets(text: string): boolean {
+  let depth = 0;
+  for (const [bracket] of text.matchAll(/[()[\]{}]/g)) {
+    depth = Math.max(0, depth + ("([{".includes(bracket) ? 1 : -1));
+    if (depth > MAX_DEPTH) return true;
+  }
+  return false;
+}
+
 function plainText(bytes: string): string | undefined {
   if (bytes.length > MAX_BYTES) return undefined;
   const lines = withoutMark(bytes).replaceAll("\r\n", "\n");
@@ -42,6 +52,7 @@ export async function syntaxReaderFor(parsers: Parsers, name: string): Promise<S
     const text = plainText(bytes);
     if (text === undefined) return undefined;
     if (!language || !parse) return readProse(text);
+    if (opensTooManyBrackets(text)) return undefined;
     const tokenizer = new Tokenizer(language, text);
     // Whatever the encoding, a byte beyond ASCII is part of a letter.
     const isParsed = parse(text.replace(/[\x80-\xff]/g, "z"), tokenizer);

@@ -204,7 +204,7 @@ export class Tokenizer implements TreeVisitor {
     const before = tokens[this.#lastCode];
     if (!before || (before.kind === "mark" && OPENER.test(before.text)) || this.#lastComma > before.start) return true;
     this.#lastComma = start;
-    if (parent.stop === start + 1) return true;
+    if (parent.stop === start + 1 || parent.first < 0) return true;
     if (!/^\s*[)\]}]$/.test(this.text.slice(start + 1, Math.min(parent.stop, start + 200)))) return false;
     if (tokens[parent.latest].text === "...") return /parameters|pattern/.test(parent.type);
     const isLone = parent.latest === parent.first || OPENER.test(tokens[parent.latest - 1].text);

@@ -49,6 +49,15 @@ export class Carrier {
     const versions = new Versions(trace.ancestor, this.#edited);
     const mergerOf = (run: Run): RunMerger => this.#mergerOf(run);
     const departure = { trace, from: editor.path, versions, edits: all, mergerOf, carrying };
+    const staysInFile = [...bound.keys()].every(({ own }) => own);
+    // It is then the mover's edits that are carried, into the editor's new layout.
+    if (
+      !isWhole &&
+      staysInFile &&
+      editor.path !== trace.file.path &&
+      (await versions.differInLayoutOnly(carrying.parsers, trace.file.name))
+    )
+      return { edits: [], left: [] };
     const brought: Brought[] = [];
     const isGits = !isWhole && [...bound.values()].flat().every(({ gits }) => gits);
     for (const [target, pieces] of bound) {

@@ -48,8 +48,9 @@ export function isInUnchangedBlock(edit: Region, shift: number, versions: Versio
   const next = target.filledFrom(start + shift + block.length);
   if (next < target.lines.length && !opensTopBlock(target, next)) return false;
 
-  const own = new Set(namesIn(block.map(withoutComment)));
-  const wanted = namesBrought([], added.map(withoutComment)).filter((name) => !own.has(name));
+  const brought = namesBrought(removed.map(withoutComment), added.map(withoutComment));
+  const own = new Set(brought.length > 0 ? namesIn(block.map(withoutComment)) : []);
+  const wanted = brought.filter((name) => !own.has(name));
   if (wanted.length === 0) return true;
   const { code } = versions.outline;
   const outside = new Set(namesIn([...code.slice(0, edit.bStart), ...code.slice(edit.bEnd)]));

@@ -5,6 +5,7 @@ import type { Trace } from "../../lineage/runs/trace.js";
 import { nameOf } from "../../objects/path.js";
 import { isProse } from "../../syntax/kinds.js";
 import { languageOf } from "../../syntax/languages.js";
+import { withoutComment } from "../../syntax/line-patterns.js";
 import { BEYOND_PARSING, type SyntaxReader, syntaxReaderFor } from "../../syntax/read-syntax.js";
 import type { Syntax } from "../../syntax/syntax.js";
 import type { Region } from "../../text/lines.js";
@@ -87,7 +88,7 @@ export class TargetMerger {
       !splice.ancestor &&
       some.every(({ edit }) => isInUnchangedBlock(edit, splice.start - region.aStart, versions, target.text));
     if (isAlike && spoken === language && !pieces.some(isOffered) && byLines.every(isPlain))
-      return this.#withNoParser(true);
+      return this.pieces.some((piece) => this.#bringsNames(piece)) ? this.#withNoParser(true) : byLines;
     const read = await syntaxReaderFor(carrying.parsers, names[1]);
     if (!read) return this.#withNoParser(false);
     const moved = read(target.text.data.toString("latin1"));
@@ -183,14 +184,16 @@ export class TargetMerger {
     }
   }
 
+  #bringsNames({ aStart, aEnd, lines }: Bound): boolean {
+    return (
+      namesBrought(this.departure.versions.ancestor.lines.slice(aStart, aEnd), lines.map(withoutComment)).length > 0
+    );
+  }
+
   #withNoParser(isChecked: boolean): Arrival[] {
     const { versions, from } = this.departure;
     const { target } = this;
     const { imports, code } = versions.outline;
-    const bringsNames = ({ edit }: Bound): boolean =>
-      namesBrought(versions.ancestor.lines.slice(edit.aStart, edit.aEnd), code.slice(edit.bStart, edit.bEnd)).length >
-      0;
-    if (!this.pieces.some(bringsNames)) return this.#byLines(isChecked);
     const [ancestor, moved] = [outlineOf(versions.ancestor), outlineOf(target.text)];
     this.#barRenamed(ancestor, moved);
     const isCarried = (line: number): boolean =>
