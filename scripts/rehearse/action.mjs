@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { StandIn } from "../../dist/stand-in/stand-in.js";
 import { Workflow } from "../../test/support/workflow.mjs";
 import { root } from "../checkout.mjs";
+import { RESTYLED } from "./grammars.mjs";
 import { downloadAction, runAction } from "./runner.mjs";
 import { scratch } from "./stage.mjs";
 
@@ -41,4 +42,14 @@ workflow.permissions.contents = "read";
 await runLatest({ token: github.addToken(repository, "writer", { contents: "write" }) });
 assert.equal(repository.check(pull).conclusion, "success");
 console.log("  the token input pushed the fix");
+
+await repository.commit("main", RESTYLED.ancestor);
+await repository.commit("restyled", RESTYLED.head[0], { from: "main", message: "restyled" });
+await repository.commit("main", RESTYLED.base[0]);
+const restyled = await repository.openPull("restyled");
+await runLatest();
+await repository.comment(restyled, "/rename-hint apply");
+await runLatest({ token: github.addToken(repository, "writer", { contents: "write" }) });
+assert.equal(repository.check(restyled).conclusion, "success");
+console.log("  it merged an edit into reformatted code");
 await github.close();

@@ -7,6 +7,7 @@ import { parse } from "yaml";
 import { root } from "../checkout.mjs";
 import { ensureProgram, REDIS } from "../programs.mjs";
 import { buildImage, inBuildContext, isRoot } from "./build-image.mjs";
+import { assertFindsGrammars } from "./grammars.mjs";
 import { answers, credentials, executeQuietly, freePort, scratch, startServer } from "./stage.mjs";
 
 console.log("Rehearsing the Dockerfile");
@@ -39,6 +40,7 @@ const stopAlone = await startContainer(image.CMD, app);
 await stopAlone();
 assert.match(executeQuietly([...image.ENTRYPOINT, "demo"], container({})), /\/rename-hint/);
 console.log("  demo ran");
+assertFindsGrammars(image.ENTRYPOINT, container({}));
 
 console.log("Rehearsing compose.yaml");
 ensureProgram(REDIS);

@@ -5,6 +5,7 @@ import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildRepository, gitEnv } from "../../test/support/sketch.mjs";
 import { root } from "../checkout.mjs";
+import { assertFindsGrammars } from "./grammars.mjs";
 import { CURRENT_NODE, NPM, pathWithNode } from "./node-release.mjs";
 import { answers, credentials, execute, executeQuietly, freePort, scratch, startServer } from "./stage.mjs";
 
@@ -52,6 +53,7 @@ async function rehearse(name, source, PATH) {
   const check = [command, "check", "base", "head", "--repo", repository, "--format", "json"];
   assert.equal(JSON.parse(executeQuietly(check, { cwd, env }, [1])).findings[0].suggested, "src/iris/tool.cfg");
   console.log("  check found the crossed edit");
+  assertFindsGrammars([command], { cwd, env });
 
   const checkout = join(prefix, "checkout");
   execute(["git", "clone", "--quiet", "--branch", "head", repository, checkout]);

@@ -4,11 +4,15 @@ import type * as TreeSitter from "@vscode/tree-sitter-wasm";
 import type { ParsedNode, Parser, TreeVisitor } from "../engine/objects/parsers.js";
 
 const PACKAGE = "@vscode/tree-sitter-wasm";
+const CHUNK = 4096;
 /**
  * The parser reports once in a hundred steps. Written code takes about one step for each byte, and dense data four.
  * Recovering from errors takes many, and slow ones.
  */
 const reportsAllowedFor = (text: string): number => Math.min(200 + text.length / 25, 6000);
+
+/** A string or a comment that never ends may be scanned again from every token, which takes no steps. */
+const readsAllowedFor = (text: string): number => 500 + (20 * text.length) / CHUNK;
 
 const require = createRequire(import.meta.url);
 let runtime: Promise<typeof TreeSitter> | undefined;
@@ -57,12 +61,15 @@ export async function treeSitterParser(grammar: string): Promise<Parser> {
   };
   return (text, visitor) => {
     let reports = reportsAllowedFor(text);
-    const tree = parser.parse(text, null, { progressCallback: () => --reports < 0 });
+    let reads = readsAllowedFor(text);
+    const read = (from: number): string => (--reads < 0 ? "" : text.slice(from, from + CHUNK));
+    const tree = parser.parse(read, null, { progressCallback: () => --reports < 0 || reads < 0 });
     if (!tree) {
       parser.reset();
       return false;
     }
     try {
+      if (reads < 0) return false;
       let errors = 0;
       walk(tree, kindOf, {
         enter: (node) => visitor.enter(node),
