@@ -84,10 +84,11 @@ function measure(repository, checkout) {
     const time = cpuTime(checkout, `git rebase -q -s ${strategy} ${base}`);
     return { time, tree: git(["rev-parse", "HEAD^{tree}"]) };
   };
+  const bareNode = () => cpuTime(checkout, "for _ in {1..20}; do node -e 0; done") / 20;
   const runs = times(Number(values.runs), () => {
-    const [gits, ours] = ["ort", "follow"].map(rebase);
+    const [gits, before, ours, after] = [rebase("ort"), bareNode(), rebase("follow"), bareNode()];
     if (ours.tree !== gits.tree) throw new Error(`${repository} has something to correct here; try another --at`);
-    return { gits: gits.time, ours: ours.time, node: cpuTime(checkout, "for _ in {1..20}; do node -e 0; done") / 20 };
+    return { gits: gits.time, ours: ours.time, node: (before + after) / 2 };
   });
   const [gits, ours, node] = ["gits", "ours", "node"].map((key) => median(runs.map((run) => run[key])));
   const extra = (ours - gits) / count;

@@ -1,5 +1,5 @@
 // Replaces some of the compiler's outputs with bundles: loading a hundred modules takes longer than most merges.
-import { readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
 const shared = {
@@ -21,15 +21,18 @@ const keepCommandsApart = {
 
 rmSync("dist/src/cli/parts", { recursive: true, force: true });
 await build({ ...shared, entryPoints: ["src/cli/main.ts"], plugins: [keepCommandsApart] });
-// To sh, `":" /*` does nothing. To Node it is a string and the start of a comment.
-const prelude = `#!/usr/bin/env sh\n":" /*\n${readFileSync("src/cli/strategy-prelude.sh", "utf8")}*/;`;
+// A rebase starts the strategy once for every commit, and most of them need no engine.
 await build({
   ...shared,
   entryPoints: ["src/cli/git-merge-follow.ts"],
-  plugins: [keepCommandsApart],
-  banner: { js: prelude },
+  format: "cjs",
+  outExtension: { ".js": ".cjs" },
+  external: ["./commands/follow.js"],
 });
-// Each on its own, since shared chunks would slow `check`. A rebase starts the strategy once for every commit.
+// To sh, `":" /*` does nothing. To Node it is a string and the start of a comment.
+const prelude = `#!/usr/bin/env sh\n":" /*\n${readFileSync("src/cli/strategy-prelude.sh", "utf8")}*/;`;
+writeFileSync("dist/src/cli/git-merge-follow.js", `${prelude}\nimport "./git-merge-follow.cjs";\n`);
+// Each on its own, since shared chunks would slow `check`.
 for (const command of ["check", "follow"]) {
   await build({
     ...shared,

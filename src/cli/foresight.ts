@@ -1,14 +1,17 @@
-import { writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import type { ObjectId } from "../engine/objects/store.js";
 import type { StepOptions } from "../git/checkout/stop.js";
-import type { ListedStep } from "../git/checkout/to-do-list.js";
+import { type ListedStep, SERIES_DIRECTORIES } from "../git/checkout/to-do-list.js";
+import type { StrategyArguments } from "./strategy-arguments.js";
 
 const FILE = "merge-preview-foresight.json";
 
 /** One commit of a series, applied to one tree. */
 export interface ForeseenStep {
-  tree: ObjectId;
   commit: ObjectId;
+  /** The ancestor's, ours and theirs. */
+  trees: ObjectId[];
 }
 
 /** Coming steps of a series about which the engine has nothing to say. For these the strategy does not load it. */
@@ -20,10 +23,12 @@ export interface Foresight {
   steps: ForeseenStep[];
 }
 
-export function readForesight(listed: ListedStep, given: readonly string[]): Foresight | undefined {
+/** Undefined unless there is one for a series with these options. */
+export function readForesight(gitDirectory: string, { options }: StrategyArguments): Foresight | undefined {
+  const file = SERIES_DIRECTORIES.map((directory) => join(gitDirectory, directory, FILE)).find(existsSync);
   try {
-    const foresight: Foresight | null = JSON.parse(listed.checkout.readState(listed.stateName(FILE)) ?? "null");
-    return foresight?.version === 1 && JSON.stringify(foresight.given) === JSON.stringify(given)
+    const foresight: Foresight | null = JSON.parse(file ? readFileSync(file, "utf8") : "null");
+    return foresight?.version === 1 && JSON.stringify(foresight.given) === JSON.stringify(options)
       ? foresight
       : undefined;
   } catch (error) {
@@ -33,5 +38,5 @@ export function readForesight(listed: ListedStep, given: readonly string[]): For
 }
 
 export function writeForesight(listed: ListedStep, foresight: Omit<Foresight, "version">): void {
-  writeFileSync(listed.checkout.stateFile(listed.stateName(FILE)), JSON.stringify({ version: 1, ...foresight }));
+  writeFileSync(join(listed.directory, FILE), JSON.stringify({ version: 1, ...foresight }));
 }

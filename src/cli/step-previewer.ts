@@ -53,7 +53,8 @@ export class StepEngine {
 
   private constructor(
     readonly workplace: Workplace,
-    readonly options: StepOptions & { renormalize: boolean },
+    readonly options: StepOptions,
+    readonly renormalize: boolean,
     readonly shared: Partial<PreviewOptions>,
   ) {
     this.#store = extendStore(withObjects(workplace.repository.store, this.#imagined), {
@@ -73,7 +74,7 @@ export class StepEngine {
       checkout.isOn("merge.renormalize"),
     ]);
     const shared = { allowUnrelatedHistories, directoryRenames, rules: rulesOfInstalled(version) };
-    return new StepEngine(workplace, { ...options, renormalize: options.renormalize ?? byDefault }, shared);
+    return new StepEngine(workplace, options, options.renormalize ?? byDefault, shared);
   }
 
   /** Lets `glance` read objects that the repository does not have. */
@@ -89,8 +90,8 @@ export class StepEngine {
 
   /** Previews the step with its drivers and options, and stores each result's objects. */
   previewerOf(step: Step): StepPreviewer {
-    const { workplace, options } = this;
-    const merger = new ContentMerger({ ...workplace, step, options });
+    const { workplace, options, renormalize } = this;
+    const merger = new ContentMerger({ ...workplace, step, options: { ...options, renormalize } });
     return async (hints, { standing } = { standing: true }) => {
       this.#merger = merger;
       const first = await this.#preview(step, hints, standing, []);

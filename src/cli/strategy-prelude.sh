@@ -1,4 +1,4 @@
-# The build puts this before the strategy's code, in one file that both sh and Node can run.
+# The build makes this the start of the program `git-merge-follow`, a file that both sh and Node can run.
 # Node takes many times longer to start than git takes for a commit, so an interruption would mostly come before the
 # strategy has listed its step again. This does that at once. See `git/checkout/to-do-list.ts`.
 state=${GIT_DIR:-.git}
@@ -15,4 +15,5 @@ esac
 if test -n "$list" && { printf '%s\n' "$line" && cat "$state/$list"; } >"$state/$list.retry"; then
   mv "$state/$list.retry" "$state/$list" && export MERGE_PREVIEW_REPEATED_ON="$list"
 fi
-exec node "$0" "$@"
+# The code is beside this file, as CommonJS: to start the loader of ES modules takes a quarter as long again as Node.
+exec node -e 'require(require("node:fs").realpathSync(process.argv[1]).replace(/js$/, "cjs"))' -- "$0" "$@"

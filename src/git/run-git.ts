@@ -1,4 +1,6 @@
-import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
+import { closeSync, fstatSync, openSync, readSync, unlinkSync } from "node:fs";
+import { join } from "node:path";
 
 export interface GitOptions {
   /** Where git runs: a checkout or a bare repository. */
@@ -8,6 +10,11 @@ export interface GitOptions {
   input?: Buffer | string;
   signal?: AbortSignal;
   discardOutput?: boolean;
+  /**
+   * A directory in which files take git's output. For a git that runs the user's drivers or filters: one may leave
+   * a server running, which would hold a pipe open for as long as it lives.
+   */
+  spool?: string;
 }
 
 /** Git could not be started, or ended with a failure. The message is git's own where it gave one. */
@@ -38,21 +45,40 @@ export interface GitOutcome {
   stderr: string;
 }
 
-const LINGER_MS = 50;
+/** It has no name, so nothing is left of it however this process ends. */
+function openSpoolFile(directory: string): number {
+  const file = join(directory, `merge-preview-${Math.random().toString(36).slice(2)}.out`);
+  const descriptor = openSync(file, "ax+", 0o600);
+  unlinkSync(file);
+  return descriptor;
+}
 
-/** A driver or a filter may leave a server running that holds git's pipes open. Git's own output is in them by now. */
-function closeOnceDrained({ stdout, stderr }: ChildProcessWithoutNullStreams, received: () => number): void {
-  const check = (before: number): void => {
-    if (received() > before) setImmediate(check, received());
-    else for (const pipe of [stdout, stderr]) pipe.destroy();
-  };
-  // Pipes are read between a timer and an immediate, so a busy process loses nothing.
-  setTimeout(() => setImmediate(check, received()), LINGER_MS).unref();
+function readSpoolFile(descriptor: number): Buffer {
+  const data = Buffer.allocUnsafe(fstatSync(descriptor).size);
+  return data.subarray(0, readSync(descriptor, data, 0, data.length, 0));
+}
+
+async function trySpooled(args: readonly string[], options: GitOptions, spool: string): Promise<GitOutcome> {
+  const { directory, env, input, signal } = options;
+  const outputs = [openSpoolFile(spool), openSpoolFile(spool)];
+  try {
+    const status = await new Promise<number | null>((resolve, reject) => {
+      const stdin = input === undefined ? "ignore" : "pipe";
+      const child = spawn("git", ["-C", directory, ...args], { env, signal, stdio: [stdin, ...outputs] });
+      child.on("error", (error) => reject(spawnFailure(error))).on("exit", resolve);
+      child.stdin?.on("error", () => {}).end(input);
+    });
+    const [stdout, stderr] = outputs.map(readSpoolFile);
+    return { status, stdout, stderr: stderr.toString() };
+  } finally {
+    for (const descriptor of outputs) closeSync(descriptor);
+  }
 }
 
 /** Runs git without a shell. It rejects only if git could not be run. */
 export function tryGit(args: readonly string[], options: GitOptions): Promise<GitOutcome> {
-  const { directory, env, input, signal, discardOutput } = options;
+  const { directory, env, input, signal, discardOutput, spool } = options;
+  if (spool !== undefined) return trySpooled(args, options, spool);
   return new Promise((resolve, reject) => {
     const child = spawn("git", ["-C", directory, ...args], { env, signal });
     const stdout: Buffer[] = [];
@@ -60,9 +86,6 @@ export function tryGit(args: readonly string[], options: GitOptions): Promise<Gi
     child.stdout.on("data", (chunk: Buffer) => discardOutput || stdout.push(chunk));
     child.stderr.on("data", (chunk: Buffer) => stderr.push(chunk));
     child.on("error", (error) => reject(spawnFailure(error)));
-    let chunks = 0;
-    for (const pipe of [child.stdout, child.stderr]) pipe.on("data", () => chunks++);
-    child.on("exit", () => closeOnceDrained(child, () => chunks));
     child.on("close", (status) => {
       resolve({ status, stdout: Buffer.concat(stdout), stderr: Buffer.concat(stderr).toString() });
     });

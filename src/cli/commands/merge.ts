@@ -125,6 +125,7 @@ async function outcomeOf(job: Job, step: Step, hints: readonly Hint[]): Promise<
   const { report } = await engine.glance(step, hints);
   refuseUnfitHints(report);
   const gits = await withLabels(job, await mergeByGit(job, step, options), step);
+  process.stderr.write(gits.printed);
   if (hasNothingToSay(report)) return { report, result: gits, gitsMessages: gits.messages };
   const preview = engine.previewerOf(step);
   return correctGitsMerge(job.checkout, gits, preview, await preview(hints));

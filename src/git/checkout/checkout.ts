@@ -4,7 +4,7 @@ import { join, resolve } from "node:path";
 import { type Path, pathFromBytes, pathToBytes } from "../../engine/objects/path.js";
 import type { ObjectId } from "../../engine/objects/store.js";
 import { isUsableGit } from "../has-git.js";
-import { GitError, gitVersion, runGit, spawnFailure } from "../run-git.js";
+import { GitError, type GitOptions, gitVersion, runGit, spawnFailure } from "../run-git.js";
 
 /** Records for git's `-z` input. */
 export const nulTerminated = (records: readonly string[]): Buffer =>
@@ -95,8 +95,13 @@ export class Checkout {
     return mkdtempSync(this.stateFile("merge-preview-"));
   }
 
+  /** How to run git here. */
+  get place(): GitOptions {
+    return { directory: this.root, env: this.env, spool: this.gitDirectory };
+  }
+
   async git(args: readonly string[], input?: Buffer | string): Promise<string> {
-    return (await runGit(args, { directory: this.root, env: this.env, input })).toString().replace(/\n$/, "");
+    return (await runGit(args, { ...this.place, input })).toString().replace(/\n$/, "");
   }
 
   /** For commands that say "there is none" with status 1. */
@@ -109,7 +114,7 @@ export class Checkout {
 
   /** For commands run with `-z`. */
   async records(args: readonly string[], input?: Buffer): Promise<Path[]> {
-    return pathFromBytes(await runGit(args, { directory: this.root, env: this.env, input }))
+    return pathFromBytes(await runGit(args, { ...this.place, input }))
       .split("\0")
       .slice(0, -1);
   }

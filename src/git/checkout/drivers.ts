@@ -57,7 +57,7 @@ export async function takesChange(
       return /^[\w./-]+$/.test(value) && name !== "P" ? value : shellQuoted(value);
     });
     const run = ["-c", `alias.merge-preview-driver=!${script}`, "merge-preview-driver"];
-    const { status } = await tryGit(run, { directory: checkout.root, discardOutput: true });
+    const { status } = await tryGit(run, checkout.place);
     return status === 0 && readFileSync(A).equals(after);
   });
 }

@@ -76,7 +76,7 @@ export function mergeAside({ checkout, ours, theirs, settings, flags, env }: Git
     await furnish(checkout, tree);
 
     const variables = { GIT_DIR: own, GIT_WORK_TREE: tree, GIT_INDEX_FILE: join(own, "index"), LC_ALL: "C" };
-    const place = { directory: tree, env: { ...env, ...variables } };
+    const place = { ...checkout.place, directory: tree, env: { ...env, ...variables } };
     const drivers = await driversAtHome(checkout, Object.keys(variables));
     const all = [...SETTINGS, `core.excludesFile=${ignored}`, ...drivers].flatMap((setting) => ["-c", setting]);
     const git = async (...args: string[]): Promise<string> => pathFromBytes(await runGit([...all, ...args], place));

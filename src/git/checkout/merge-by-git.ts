@@ -1,8 +1,5 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { deflateSync } from "node:zlib";
 import { pathFromBytes } from "../../engine/objects/path.js";
-import type { GitObject, ObjectId } from "../../engine/objects/store.js";
+import type { ObjectId } from "../../engine/objects/store.js";
 import { gitFailure, tryGit } from "../run-git.js";
 import type { Checkout } from "./checkout.js";
 import { parseEntry } from "./entries.js";
@@ -13,6 +10,7 @@ import {
   type GitsMerge,
   standInFor,
 } from "./gits-merge.js";
+import { lending } from "./loose-objects.js";
 import { emptyTree, makeCommit, treesOf } from "./made-objects.js";
 import type { Sides } from "./step.js";
 import type { Workplace } from "./workplace.js";
@@ -31,7 +29,7 @@ async function mergeTree({
   const standIns = { ours: standInFor(ours), theirs: standInFor(theirs) };
   const { status, stdout, stderr } = await tryGit(
     [...settings, "merge-tree", "--write-tree", "-z", ...flags, standIns.ours, standIns.theirs],
-    { directory: checkout.root, env },
+    { ...checkout.place, env },
   );
   if (status === USAGE_ERROR) return undefined;
   const [first, ...rest] = pathFromBytes(stdout).split("\0");
@@ -59,17 +57,6 @@ async function mergeCommits(
   return (await mergeTree(job)) ?? (await import("./merge-aside.js")).mergeAside(job);
 }
 
-/** An environment in which git finds these objects too. That takes no process, and leaves no litter. */
-function lending(objects: readonly GitObject[], directory: string, env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  for (const { id, type, data } of objects) {
-    mkdirSync(join(directory, id.slice(0, 2)), { recursive: true });
-    const content = Buffer.concat([Buffer.from(`${type} ${data.length}\0`), data]);
-    writeFileSync(join(directory, id.slice(0, 2), id.slice(2)), deflateSync(content));
-  }
-  const places = [`"${directory.replace(/["\\]/g, "\\$&")}"`, env.GIT_ALTERNATE_OBJECT_DIRECTORIES];
-  return { ...env, GIT_ALTERNATE_OBJECT_DIRECTORIES: places.filter(Boolean).join(delimiter) };
-}
-
 /** `trees` are the ancestor's, ours and theirs. Git finds the ancestor in history, so one is made up for them. */
 export function mergeTreesByGit(
   checkout: Checkout,
@@ -91,11 +78,7 @@ export async function mergeByGit(
   { ours, theirs, ancestors }: Sides,
   options: GitMergeOptions,
 ): Promise<GitsMerge> {
-  const merge = ancestors
-    ? await treesOf(repository, [ours, theirs, ...ancestors]).then(([our, their, ancestor = emptyTree(ours)]) =>
-        mergeTreesByGit(checkout, [ancestor, our, their], options),
-      )
-    : await mergeCommits(checkout, [ours, theirs], options);
-  if (merge.printed) process.stderr.write(merge.printed);
-  return merge;
+  if (!ancestors) return mergeCommits(checkout, [ours, theirs], options);
+  const [our, their, ancestor = emptyTree(ours)] = await treesOf(repository, [ours, theirs, ...ancestors]);
+  return mergeTreesByGit(checkout, [ancestor, our, their], options);
 }

@@ -1,10 +1,13 @@
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import type { ObjectId } from "../../engine/objects/store.js";
 import type { Checkout } from "./checkout.js";
 
 const LISTS = { rebase: "rebase-merge/git-rebase-todo", "cherry-pick": "sequencer/todo" } as const;
 
-/** Set by `strategy-prelude.sh`, to the list on which it has already repeated a line. */
+export const SERIES_DIRECTORIES = Object.values(LISTS).map((list) => dirname(list));
+
+/** The list on which a line is already repeated, by `strategy-prelude.sh`. */
 const REPEATED_ON = "MERGE_PREVIEW_REPEATED_ON";
 
 const PICK = /^(?:p|pick|r|reword|e|edit|s|squash|f|fixup)(?: -[cC])? ([0-9a-f]{4,})\b/;
@@ -53,9 +56,9 @@ export class ListedStep {
     return this.checkout.stateFile(LISTS[this.command]);
   }
 
-  /** A file that git removes when the series is over. */
-  stateName(name: string): string {
-    return LISTS[this.command].replace(/[^/]+$/, name);
+  /** Git removes it when the series is over. */
+  get directory(): string {
+    return dirname(this.#file);
   }
 
   /** What the line calls the commit that it merges. */

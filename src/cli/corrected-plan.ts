@@ -1,36 +1,29 @@
 import { parseHint } from "../engine/hints/grammar.js";
 import type { Hint } from "../engine/hints/hint.js";
 import { shortId } from "../engine/objects/commit.js";
-import type { Result } from "../git/checkout/entries.js";
 import type { GitsMerge } from "../git/checkout/gits-merge.js";
-import type { Step } from "../git/checkout/step.js";
+import { withLabels } from "../git/checkout/labels.js";
 import { terminalText } from "../report/terminal-text.js";
 import { printConflicts, printDisputed, printHints, printHowToChoose, printOpenFindings } from "./checkout-output.js";
 import { correctGitsMerge } from "./corrected-merge.js";
 import { withDoubtsHeld } from "./held-paths.js";
+import type { OpenCall, StepPlan } from "./step-plan.js";
 import { hintsTaken, refuseUnfitHints, type StepEngine } from "./step-previewer.js";
-
-/** What the strategy is about to put in the checkout. */
-export interface StepEnding {
-  result: Result;
-  /** The hints that are in it. */
-  hints: string[];
-  /** To be called once it is there. */
-  print(): void;
-}
+import { describeStep } from "./strategy-sides.js";
 
 /** Git's merge with the given hints and the firm suggestions. In a series, a hint may be meant for another commit. */
-export async function correctStep(
+export async function correctedPlan(
+  call: OpenCall,
   engine: StepEngine,
-  step: Step,
-  gits: GitsMerge,
+  unlabelled: GitsMerge,
   hints: readonly Hint[],
-  inSeries: boolean,
-): Promise<StepEnding> {
-  const { checkout } = engine.workplace;
+): Promise<StepPlan> {
+  const { checkout, sides, listed } = call;
+  const step = await describeStep(call, sides, listed);
+  const gits = await withLabels(call, unlabelled, step);
   const preview = engine.previewerOf(step);
   const given = await preview(hints);
-  if (!inSeries) refuseUnfitHints(given.report);
+  if (!listed) refuseUnfitHints(given.report);
   const { fix } = given.report;
   const outcome = await correctGitsMerge(
     checkout,
@@ -41,6 +34,7 @@ export async function correctStep(
   const { report } = outcome;
   const result = await withDoubtsHeld(checkout, step, outcome);
   const print = (): void => {
+    process.stderr.write(gits.printed);
     for (const { hint, problem } of given.report.hints.filter(({ status }) => status === "invalid")) {
       console.error(terminalText(`warning: the hint "${hint}" does not fit ${shortId(step.theirs)}: ${problem}`));
     }
@@ -50,5 +44,5 @@ export async function correctStep(
     printDisputed(outcome.disputed);
     if (!result.clean && !outcome.disputed) printHowToChoose(report);
   };
-  return { result, hints: hintsTaken(report), print };
+  return { from: step.ours, result, stop: { step, hints: hintsTaken(report), options: engine.options }, print };
 }

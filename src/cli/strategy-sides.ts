@@ -11,21 +11,20 @@ export const isMerge = ({ head }: StrategyArguments): boolean => head === "HEAD"
 
 export async function sidesOf(
   { checkout, repository }: Workplace,
-  call: StrategyArguments,
-  listed: ListedStep | undefined,
+  { given, listed }: { given: StrategyArguments; listed: ListedStep | undefined },
 ): Promise<Sides> {
-  if (call.others.length > 1) throw new CheckoutRefusal("the strategy follow merges one branch at a time");
+  if (given.others.length > 1) throw new CheckoutRefusal("the strategy follow merges one branch at a time");
   const commitOrNone = (name: string | undefined): Promise<ObjectId | undefined> =>
     repository.resolveCommit(name ?? "").catch(() => undefined);
   const [theirs, head, parent] = await Promise.all([
-    repository.resolveCommit(call.others[0]),
-    commitOrNone(call.head),
-    commitOrNone(call.ancestors[0]),
+    repository.resolveCommit(given.others[0]),
+    commitOrNone(given.head),
+    commitOrNone(given.ancestors[0]),
   ]);
   // `cherry-pick --no-commit` gives the index's tree for ours.
-  const treeOfIndex = (): Promise<ObjectId> => checkout.git(["rev-parse", "--verify", `${call.head}^{tree}`]);
+  const treeOfIndex = (): Promise<ObjectId> => checkout.git(["rev-parse", "--verify", `${given.head}^{tree}`]);
   const ours = head ?? (await storeCommit(repository, await treeOfIndex(), await checkout.idOf("HEAD")));
-  if (isMerge(call)) return { command: "merge", ours, theirs };
+  if (isMerge(given)) return { command: "merge", ours, theirs };
   return { command: listed?.command ?? "cherry-pick", ours, theirs, ancestors: parent ? [parent] : [] };
 }
 
