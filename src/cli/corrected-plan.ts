@@ -7,9 +7,9 @@ import { terminalText } from "../report/terminal-text.js";
 import { printConflicts, printDisputed, printHints, printHowToChoose, printOpenFindings } from "./checkout-output.js";
 import { correctGitsMerge } from "./corrected-merge.js";
 import { withDoubtsHeld } from "./held-paths.js";
-import type { OpenCall, StepPlan } from "./step-plan.js";
+import type { StepPlan } from "./step-plan.js";
 import { hintsTaken, refuseUnfitHints, type StepEngine } from "./step-previewer.js";
-import { describeStep } from "./strategy-sides.js";
+import { describeStep, type OpenCall } from "./strategy-call.js";
 
 /** Git's merge with the given hints and the firm suggestions. In a series, a hint may be meant for another commit. */
 export async function correctedPlan(
@@ -18,8 +18,8 @@ export async function correctedPlan(
   unlabelled: GitsMerge,
   hints: readonly Hint[],
 ): Promise<StepPlan> {
-  const { checkout, sides, listed } = call;
-  const step = await describeStep(call, sides, listed);
+  const { checkout, listed } = call;
+  const step = await describeStep(call);
   const gits = await withLabels(call, unlabelled, step);
   const preview = engine.previewerOf(step);
   const given = await preview(hints);

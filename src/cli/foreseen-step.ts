@@ -1,12 +1,11 @@
 import { parseCommit } from "../engine/objects/commit.js";
 import { readLoose } from "../git/checkout/loose-objects.js";
 import { mergeTreesByGit } from "../git/checkout/merge-by-git.js";
-import { workIn } from "../git/checkout/workplace.js";
 import { readForesight } from "./foresight.js";
 import { runStrategy } from "./run-strategy.js";
 import { gitsOwnPlan, printGitsOutput } from "./step-plan.js";
 import type { StrategyArguments } from "./strategy-arguments.js";
-import { isMerge, sidesOf } from "./strategy-sides.js";
+import { isMerge, opening } from "./strategy-call.js";
 
 /** Makes a step that an earlier one has found to need nothing but git. Undefined if this is no such step. */
 export function runForeseen(given: StrategyArguments): Promise<number> | undefined {
@@ -23,8 +22,6 @@ export function runForeseen(given: StrategyArguments): Promise<number> | undefin
   return runStrategy(given, async (call) => {
     const gits = await mergeTreesByGit(call.checkout, foreseen.trees, options);
     if (gits.clean) return { from: ours, result: gits, print: () => printGitsOutput(gits) };
-    return workIn(call.checkout, async (workplace) =>
-      gitsOwnPlan({ ...call, ...workplace, sides: await sidesOf(workplace, call) }, gits, options),
-    );
+    return opening(call, (open) => gitsOwnPlan(open, gits, options));
   });
 }

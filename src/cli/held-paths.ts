@@ -17,7 +17,7 @@ export async function withDoubtsHeld(checkout: Checkout, { ours }: Step, outcome
   const doubts = openFindings(report)
     .filter(({ mergeCommit }) => !mergeCommit)
     .map(placesOf);
-  if (disputed.length > 0) doubts.push([...disputed]);
+  if (disputed.length > 0 && result.stages.length === 0) doubts.push([...disputed]);
   if (doubts.length === 0) return result;
   const conflicted = new Set(pathsOf(result.stages));
   const unmarked = doubts.filter((places) => !places.some((path) => conflicted.has(path)));

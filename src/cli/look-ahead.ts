@@ -4,8 +4,8 @@ import type { ObjectId } from "../engine/objects/store.js";
 import { makeCommit, treesOf } from "../git/checkout/made-objects.js";
 import type { Sides } from "../git/checkout/step.js";
 import { type ForeseenStep, readForesight, writeForesight } from "./foresight.js";
-import type { OpenCall } from "./step-plan.js";
 import { hasNothingToSay, type StepEngine } from "./step-previewer.js";
+import type { OpenCall } from "./strategy-call.js";
 
 const MAX_FORESEEN = 64;
 

@@ -8,9 +8,9 @@ import { ListedStep } from "../git/checkout/to-do-list.js";
 import { Writer } from "../git/checkout/writer.js";
 import { reportFailure } from "./checkout-failure.js";
 import { EXIT } from "./exit-status.js";
-import { type Call, type StepPlan, warnUnchecked } from "./step-plan.js";
+import { type StepPlan, warnUnchecked } from "./step-plan.js";
 import type { StrategyArguments } from "./strategy-arguments.js";
-import { isMerge } from "./strategy-sides.js";
+import { type Call, isMerge } from "./strategy-call.js";
 
 /** Changes no file. */
 type Planner = (call: Call) => Promise<StepPlan>;

@@ -1,27 +1,10 @@
 import type { ObjectId } from "../engine/objects/store.js";
-import type { Checkout } from "../git/checkout/checkout.js";
 import type { Result } from "../git/checkout/entries.js";
 import type { GitsMerge } from "../git/checkout/gits-merge.js";
 import { withLabels } from "../git/checkout/labels.js";
-import type { Sides } from "../git/checkout/step.js";
 import type { StepOptions, Stop } from "../git/checkout/stop.js";
-import type { ListedStep } from "../git/checkout/to-do-list.js";
-import type { Workplace } from "../git/checkout/workplace.js";
 import { terminalText } from "../report/terminal-text.js";
-import type { StrategyArguments } from "./strategy-arguments.js";
-import { describeStep } from "./strategy-sides.js";
-
-/** One call of the strategy. */
-export interface Call {
-  checkout: Checkout;
-  given: StrategyArguments;
-  listed: ListedStep | undefined;
-}
-
-/** The same, once the repository is open. */
-export interface OpenCall extends Call, Workplace {
-  sides: Sides;
-}
+import { describeStep, type OpenCall } from "./strategy-call.js";
 
 /** What the strategy is about to put in the checkout. */
 export interface StepPlan {
@@ -50,7 +33,7 @@ export async function gitsOwnPlan(
   options: StepOptions,
   uncheckedBecause?: string,
 ): Promise<StepPlan> {
-  const step = gits.clean ? undefined : await describeStep(call, call.sides, call.listed);
+  const step = gits.clean ? undefined : await describeStep(call);
   const result = step ? await withLabels(call, gits, step) : gits;
   const print = (): void => {
     printGitsOutput(result);

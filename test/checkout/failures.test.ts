@@ -1,7 +1,7 @@
 // Whatever fails, every uncommitted byte stays in the work tree, and a refusal has changed nothing.
 import { expect, onTestFinished, test } from "vitest";
 import { sketchRepository } from "../support/repository.js";
-import { checkoutOf, lines, readCase, type TestCheckout } from "./support.js";
+import { checkoutOf, intercepting, lines, readCase, type TestCheckout } from "./support.js";
 
 const CROSSED = readCase("identical-files-crossed");
 const LARGE = "large\n".repeat(100_000);
@@ -175,3 +175,54 @@ test.each(["merge-preview merge other", "git merge -s follow other"])(
     expect(checkout.read("one/code")).toBe("mine\n");
   },
 );
+
+/** Git's own strategy overwrites an ignored file, and `follow` refuses to. */
+function aboutToBeRefused() {
+  const checkout = checkoutOf({ ...SKETCH, base: [{ generated: "1\n" }] });
+  checkout.write(".git/info/exclude", "generated\n");
+  checkout.write("generated", "stale\n");
+  return checkout;
+}
+
+test.each([
+  ["an edit", "echo mine >edited"],
+  ["an edit, and an unedited assume-unchanged file", "git update-index --assume-unchanged hidden; echo mine >edited"],
+  [
+    "an edit under a filter that works",
+    "echo '* filter=f' >.git/info/attributes; git config filter.f.smudge cat; echo mine >edited",
+  ],
+])("with %s, a refusal lets git merge go on to its next strategy", (_, work) => {
+  const checkout = aboutToBeRefused();
+  expect(checkout.sh(`${work}; git merge -s follow -s ort origin/base`).status).toBe(0);
+  expect([checkout.read("edited"), checkout.read("generated")]).toEqual(["mine\n", "1\n"]);
+});
+
+const FRAGILE = {
+  "an assume-unchanged file": ["git update-index --assume-unchanged edited; echo mine >edited", "edited", "mine\n"],
+  "line endings that git would change": [
+    "git config core.autocrlf input; printf 'mine\\r\\n' >edited",
+    "edited",
+    "mine\r\n",
+  ],
+  "a directory in a file's place": ["rm edited; mkdir edited; echo mine >edited/in", "edited/in", "mine\n"],
+};
+
+test.each(Object.entries(FRAGILE))(
+  "%s: git merge is ended before its reset, wherever git lies",
+  (_, [work, path, text]) => {
+    const checkout = aboutToBeRefused();
+    const elsewhere = `mkdir '../my tools'; ln -s "$(command -v git)" '../my tools/git'; "$PWD/../my tools/git"`;
+    expect(checkout.sh(`${work}; ${elsewhere} merge -s follow origin/base; exit $?`)).toEqual({
+      status: 141,
+      output: expect.stringContaining("Ending git merge"),
+    });
+    expect(checkout.read(path)).toBe(text);
+  },
+);
+
+test("where processes cannot be seen, a lock keeps git merge from its reset", () => {
+  const checkout = withWork(aboutToBeRefused());
+  const { output } = checkout.sh(`${intercepting({ PLATFORM: "win32" })} git merge -s follow origin/base`);
+  expect(output).toMatch(/delete .*index\.lock/);
+  expect(workIn(checkout)).toEqual(WORK);
+});

@@ -131,3 +131,62 @@ test.each([
   expect(checkout.resolve(...flags)).toEqual({ status: 2, output: expect.stringMatching(says) });
   expect(checkout.state()).toEqual(before);
 });
+
+const AS_UNCOMMITTED = "git switch -qc old origin/ancestor && git restore -s head old";
+
+test.each([
+  ["stash pop", `${AS_UNCOMMITTED} && git stash -q && git switch -q base && git stash pop`, "Git keeps stash@{0}"],
+  [
+    "stash apply, of an older stash",
+    `${AS_UNCOMMITTED} && git stash -q && echo 1 >other && git stash -q && git switch -q base && git stash apply 1`,
+    "Git keeps stash@{1}",
+  ],
+  ["an autostash of merge", `${AS_UNCOMMITTED} && git merge --autostash origin/base`, "Git keeps stash@{0}"],
+  ["an autostash of rebase", `${AS_UNCOMMITTED} && git rebase --autostash origin/base`, "Git keeps stash@{0}"],
+  ["am -3", "git switch -q base && git format-patch -1 --stdout head -- old | git am -3", "run: git am --continue"],
+  ["merge --squash", "git switch -q base && git merge --squash -X ours head", "run: git commit"],
+  ["merge --squash of the mover", "git merge --squash -X ours origin/base", "run: git commit"],
+  ["cherry-pick -n", "git switch -q base && git cherry-pick -n -X ours head", "run: git commit"],
+  ["switch --merge", `git branch base origin/base; ${AS_UNCOMMITTED} && git switch --merge base`, "Nothing is left"],
+])("after %s, it carries the edits", (_, start, says) => {
+  const checkout = checkoutOf(LOST);
+  checkout.sh(start);
+  expect(checkout.unmerged()).toBe("old/a.txt\nold/b.txt");
+  expect(checkout.resolve()).toEqual({ status: 1, output: expect.stringContaining("Suggested: new/a.txt") });
+  expect(checkout.resolve("--accept")).toEqual({ status: 0, output: expect.stringContaining(says) });
+  expect([checkout.unmerged(), checkout.edited("--cached"), checkout.read("old/a.txt")]).toEqual([
+    "",
+    "new/a.txt\nnew/b.txt",
+    null,
+  ]);
+  expect(checkout.read("new/a.txt")).toBe(`EDIT\n${grown("a")}`);
+});
+
+test("a second uncommitted pick is carried into what the first one left", () => {
+  const second = `EDIT\n${text("a").replace("aValue6", "again")}`;
+  const checkout = checkoutOf({ ...LOST, head: [{ "old/a.txt": `EDIT\n${text("a")}` }, { "old/a.txt": second }] });
+  checkout.git("switch", "base");
+  for (const commit of ["head~", "head"]) {
+    expect(checkout.tryGit("cherry-pick", "-n", commit).status).toBe(1);
+    expect(checkout.resolve("--hint", A)).toMatchObject({ status: 0 });
+  }
+  expect(checkout.read("new/a.txt")).toBe(`EDIT\n${grown("a").replace("aValue6", "again")}`);
+});
+
+test("it corrects a squash that git made cleanly, and wrongly", () => {
+  const checkout = checkoutOf(readCase("identical-files-crossed"));
+  expect(checkout.sh("git merge --squash origin/base && merge-preview resolve --accept").status).toBe(0);
+  expect(checkout.edited("--cached")).toBe("src/iris/tool.cfg");
+});
+
+test("it goes on from the note that release 7c5c7f8 kept of a stop", () => {
+  const checkout = checkoutOf(LOST);
+  checkout.sh(`git merge origin/base; merge-preview resolve --hint '${A}'`);
+  const [ours, theirs, left] = checkout.git("rev-parse", "HEAD", "MERGE_HEAD", "AUTO_MERGE").split("\n");
+  const names = { ours: "head", theirs: "origin/base" };
+  const step = { command: "merge", ours, theirs, labels: { theirs: "origin/base" }, names };
+  const note = { version: 1, head: ours, step, left, hints: [A], options: { settings: true } };
+  checkout.write(".git/rename-hints.json", JSON.stringify(note));
+  checkout.sh(`merge-preview resolve --hint '${B}'; git add clash; git merge --continue`);
+  expect(checkout.git("log", "-1", "--format=%(trailers:key=Rename-hint,valueonly)")).toBe(`${A}\n${B}`);
+});

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { afterAll } from "vitest";
 import { git, gitEnv, scratchDirectory, sketchRepository } from "../support/repository.js";
 import type { Sketch } from "../support/sketch.mjs";
@@ -12,7 +13,7 @@ afterAll(() => rmSync(installed, { recursive: true }));
 export const CLI = join(installed, "bin/merge-preview");
 
 // With fixed dates, two equal merges are one commit.
-const env = {
+export const env = {
   ...gitEnv,
   PATH: join(installed, "bin") + delimiter + process.env.PATH,
   GIT_EDITOR: "true",
@@ -113,3 +114,10 @@ export const CONFLICTED = {
     },
   ],
 };
+
+/** Variables for a shell command, which have `intercept.cjs` act on the commands. */
+export const intercepting = (settings: Record<string, string | number>) =>
+  Object.entries(settings)
+    .map(([name, value]) => `INTERCEPT_${name}='${value}'`)
+    .concat(`NODE_OPTIONS='--require "${fileURLToPath(new URL("intercept.cjs", import.meta.url))}"'`)
+    .join(" ");

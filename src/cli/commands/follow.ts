@@ -2,16 +2,15 @@ import { CheckoutRefusal } from "../../git/checkout/checkout.js";
 import { refuseStagedChanges } from "../../git/checkout/guards.js";
 import { mergeByGit } from "../../git/checkout/merge-by-git.js";
 import { stepOptionsOf } from "../../git/checkout/merge-settings.js";
-import { workIn } from "../../git/checkout/workplace.js";
 import { correctedPlan } from "../corrected-plan.js";
 import { hintsOf } from "../given-hints.js";
 import { lookAhead } from "../look-ahead.js";
 import { runStrategy } from "../run-strategy.js";
-import { gitsOwnPlan, type OpenCall, type StepPlan } from "../step-plan.js";
+import { gitsOwnPlan, type StepPlan } from "../step-plan.js";
 import { hasNothingToSay, StepEngine } from "../step-previewer.js";
 import type { StrategyArguments } from "../strategy-arguments.js";
+import { type OpenCall, opening } from "../strategy-call.js";
 import { readStrategyOptions, unforeseeableOption } from "../strategy-options.js";
-import { sidesOf } from "../strategy-sides.js";
 
 async function planWithEngine(call: OpenCall): Promise<StepPlan> {
   const { checkout, given, sides, listed } = call;
@@ -40,9 +39,5 @@ async function planWithEngine(call: OpenCall): Promise<StepPlan> {
 
 /** A step that was not foreseen: git's own merge, checked, and corrected if need be. */
 export function runFollow(given: StrategyArguments): Promise<number> {
-  return runStrategy(given, (call) =>
-    workIn(call.checkout, async (workplace) =>
-      planWithEngine({ ...call, ...workplace, sides: await sidesOf(workplace, call) }),
-    ),
-  );
+  return runStrategy(given, (call) => opening(call, planWithEngine));
 }

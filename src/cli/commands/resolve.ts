@@ -28,15 +28,15 @@ import { findStopped, type Stopped } from "../stopped.js";
 
 export interface ResolveFlags extends HintFlags, SettingsFlags {}
 
-function describeStep({ command, labels, names }: Step): string {
-  if (command === "merge") return `the merge of ${names.theirs} into ${names.ours}`;
-  if (command === "stash") return `the applying of ${names.theirs} to ${names.ours}`;
-  if (command === "am") return `the applying of the patch "${labels.theirs}" to ${names.ours}`;
-  if (command === "patch") return `the applying of some changes to ${names.ours}`;
-  if (command === "revert") return `the revert of ${labels.ancestor}`;
+function whereStopped({ command, labels, names }: Step): string {
+  if (command === "merge") return `in the merge of ${names.theirs} into ${names.ours}`;
+  if (command === "stash") return `while applying ${names.theirs} to ${names.ours}`;
+  if (command === "am") return `while applying the patch "${labels.theirs}" to ${names.ours}`;
+  if (command === "patch") return `while applying some changes to ${names.ours}`;
+  if (command === "revert") return `in the revert of ${labels.ancestor}`;
   return command === "rebase"
-    ? `the rebase of ${names.theirs} onto ${names.ours}, at ${labels.theirs}`
-    : `the cherry-pick of ${labels.theirs} onto ${names.ours}`;
+    ? `in the rebase of ${names.theirs} onto ${names.ours}, at ${labels.theirs}`
+    : `in the cherry-pick of ${labels.theirs} onto ${names.ours}`;
 }
 
 function wayOn({ step: { command }, namedByGit }: Stopped): string | undefined {
@@ -102,7 +102,7 @@ async function resolve(workplace: Workplace, flags: ResolveFlags): Promise<numbe
   const given = hintsOf(flags);
   const stopped = await findStopped(workplace, flags.settings);
   const { step } = stopped;
-  console.log(terminalText(`Git has stopped in ${describeStep(step)}.`));
+  console.log(terminalText(`Git has stopped ${whereStopped(step)}.`));
   const { now, blocked } =
     given.length > 0 ? await applyHints(checkout, stopped, given) : { now: stopped.before, blocked: false };
   const unresolved = await unresolvedPaths(checkout);

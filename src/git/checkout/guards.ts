@@ -8,7 +8,7 @@ import { Disk } from "./disk.js";
 import { type Entry, type FileDifference, indexInfo, readIndex, stagedAgainst, unresolvedPaths } from "./entries.js";
 
 /** Beyond these, git's look at the files' times is quicker than reading them. */
-const [MAX_FILES_READ, MAX_BYTES_READ] = [200, 2 ** 20];
+const [MAX_FILES_READ, MAX_BYTES_READ] = [2000, 2 ** 22];
 
 function refuseIfAny(paths: readonly Path[], message: string): void {
   if (paths.length > 0) throw new CheckoutRefusal(message, [...new Set(paths)]);
