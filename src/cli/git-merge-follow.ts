@@ -1,4 +1,5 @@
-// The merge strategy `follow`, which git finds on PATH by this name. It starts with `strategy-prelude.sh`.
+#!/usr/bin/env node
+// The merge strategy `follow`, which git finds on PATH by this name. The build puts `strategy-prelude.sh` first.
 import { EXIT } from "./exit-status.js";
 import { runForeseen } from "./foreseen-step.js";
 import { printError } from "./print-error.js";

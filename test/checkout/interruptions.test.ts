@@ -128,3 +128,16 @@ test("a rebase gets past a merge of three branches", () => {
   });
   expect(ours).toBe(gits);
 });
+
+test("a rebase is kept from the merge of an unrelated history, which git would drop", () => {
+  const history = new HistoryWriter();
+  const ancestor = history.commit("ancestor", [], { start: "0\n" });
+  history.commit("base", [ancestor], { news: "0\n" });
+  const parents = [history.commit("head", [ancestor], { own: "0\n" }), history.commit("library", [], { code: "0\n" })];
+  history.commit("head", parents, { code: "0\n" });
+  const checkout = checkoutOf(history.write(scratchDirectory()));
+  for (const command of ["git rebase --rebase-merges -s follow origin/base", "git rebase --continue"])
+    expect(checkout.sh(command)).toEqual({ status: 1, output: expect.stringContaining("merges an unrelated history") });
+  checkout.git("rebase", "--abort");
+  expect(checkout.git("rev-parse", "HEAD")).toBe(checkout.git("rev-parse", "origin/head"));
+});

@@ -16,6 +16,7 @@ async function planWithEngine(call: OpenCall): Promise<StepPlan> {
   const { checkout, given, sides, listed } = call;
   // Before it applies a commit of a list, git has seen to that.
   if (!listed || sides.command === "merge") await refuseStagedChanges(checkout, sides.ours);
+  await listed?.refuseUnrelatedMerge();
   const flags = readStrategyOptions(given.options, checkout.hasState("rebase-merge"));
   const hints = hintsOf(flags);
   const [options] = await Promise.all([stepOptionsOf(checkout, flags), checkout.gitVersion()]);

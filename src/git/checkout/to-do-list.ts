@@ -1,7 +1,8 @@
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { shortId } from "../../engine/objects/commit.js";
 import type { ObjectId } from "../../engine/objects/store.js";
-import type { Checkout } from "./checkout.js";
+import { type Checkout, CheckoutRefusal } from "./checkout.js";
 
 const LISTS = { rebase: "rebase-merge/git-rebase-todo", "cherry-pick": "sequencer/todo" } as const;
 
@@ -74,6 +75,23 @@ export class ListedStep {
       .slice(this.command === "rebase" ? 1 : 2);
     const end = lines.findIndex((line) => MOVES_HEAD.test(line));
     return lines.slice(0, end < 0 ? undefined : end).flatMap((line) => PICK.exec(line)?.[1] ?? []);
+  }
+
+  /**
+   * Under any strategy but its default, git refuses to redo a merge of unrelated histories, and does so before the
+   * strategy runs. `--continue` then drops that history. So the rebase must not get that far.
+   */
+  async refuseUnrelatedMerge(): Promise<void> {
+    const { checkout } = this;
+    const list = readFileSync(this.#file, "latin1");
+    if (!/^(t|reset) \[new root\]/m.test(`${checkout.readState("rebase-merge/done")}${list}`)) return;
+    for (const [, merge] of list.matchAll(/^m(?:erge)? -[cC] ([0-9a-f]+) /gm)) {
+      if ((await checkout.gitOrNull(["merge-base", `${merge}^1`, `${merge}^2`])) !== null) continue;
+      throw new CheckoutRefusal(
+        `${shortId(merge)} merges an unrelated history, which git would drop under any strategy but its own.\n` +
+          "Run git rebase --abort, rebase without -s follow, and use merge-preview resolve wherever git stops.",
+      );
+    }
   }
 
   /** The step is in the checkout. */
