@@ -35,6 +35,10 @@ export class Bindings {
     return this.#mentioned.has(name);
   }
 
+  isMember(token: number): boolean {
+    return ACCESSORS.has(this.syntax.tokens[token - 1]?.text);
+  }
+
   /** The names that a token refers to: its own, or those within a string. */
   usedBy(token: number): string[] {
     const { tokens } = this.syntax;
@@ -42,13 +46,13 @@ export class Bindings {
     const interpolates = this.language.grammar === "python" ? /^r?f/i.test(text) : this.language.grammar === "php";
     if (kind === "value") return (interpolates && text[0] !== "'" && text.match(INTERPOLATED)) || [];
     const isKey = parent.first === token && this.language.entries.has(parent.type);
-    const isForeign = ACCESSORS.has(tokens[token - 1]?.text) && !RECEIVERS.has(tokens[token - 2]?.text);
+    const isForeign = this.isMember(token) && !RECEIVERS.has(tokens[token - 2]?.text);
     return kind !== "name" || binds || isKey || isForeign ? [] : [key];
   }
 
   /** What a name means where a token is, if the file says. */
   resolve(name: string, token: number): Binding | undefined {
-    const isMember = ACCESSORS.has(this.syntax.tokens[token - 1]?.text);
+    const isMember = this.isMember(token);
     const fitting = (this.#byName.get(name) ?? []).filter((binding) =>
       "scope" in binding
         ? binding.scope.first <= token && token < binding.scope.end && (!isMember || binding.kind === "member")

@@ -133,13 +133,8 @@ export class Needs<Edit extends Substitution> {
       return this.#bring(binding.import, name);
     }
     const isShared = language.sharesNames && !target.own && parentOf(this.from) === parentOf(target.path);
-    if (binding.kind === "member")
-      return (
-        !target.own &&
-        this.#old.mentions(name) &&
-        this.editors.b.tokens[user - 1].kind === "mark" &&
-        /^[.>:-]+$/.test(this.editors.b.tokens[user - 1].text)
-      );
+    // `this.name` may be inherited, if the name is an old one.
+    if (binding.kind === "member") return !target.own && this.#old.mentions(name) && this.#edited.isMember(user);
     return isShared || this.#bringHelper(name, binding.token, edit);
   }
 

@@ -99,7 +99,10 @@ export class TargetMerger {
       const faults = read(this.#textWith(arrivals))?.faults.length ?? Number.POSITIVE_INFINITY;
       if (faults <= moved.faults.length) return arrivals;
     } else if (pieces.every(({ gits }) => gits)) return this.#withNoParser(true);
-    else carrying.reached(`No edit was merged into a file that is ${BEYOND_PARSING}.`);
+    else {
+      carrying.reached(`No edit was merged into a file that is ${BEYOND_PARSING}.`);
+      for (const piece of pieces) this.#barred.set(piece, "too large or tangled to check");
+    }
     this.brought = [];
     return this.#disputes(pieces);
   }
@@ -277,6 +280,8 @@ export class TargetMerger {
       },
     );
     if (merged.length === 0) this.brought = [];
+    if (merger.gaveUp)
+      this.departure.carrying.reached("No edit was merged into a file in which too many failed a check.");
     const arrivals = merged.map(({ pieces, start, end, lines }): Arrival => {
       const splice = { path: target.path, start, end, lines: lines.map((line) => endedWith(line, target.text.ending)) };
       return { pieces, splice };

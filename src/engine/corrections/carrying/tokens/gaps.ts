@@ -8,6 +8,9 @@ export interface Gap {
   openers: string;
 }
 
+/** A gap as it will be written. `isEditors` says whose indentation it has. */
+export type Joint = Gap & { isEditors: boolean };
+
 const PARTS = /^((?:[\s,]*\))*)((?:[ \t]*;|\s*,)*)([\s\\]*)(.*)$/s;
 
 export function gapOf(text: string): Gap {
@@ -20,15 +23,17 @@ export const textOf = ({ closers, separator, spacing, openers }: Gap): string =>
 
 export const breaksIn = (spacing: string): string => spacing.slice(0, spacing.lastIndexOf("\n") + 1);
 
+export const indentIn = (spacing: string): string => spacing.slice(spacing.lastIndexOf("\n") + 1);
+
 const marksIn = (part: string): string => part.replace(/\s/g, "");
 
-/** The mover's gap, with what the editor changed in it. `isEditors` says whose indentation that has. */
-export function mergeGaps(ancestor: Gap, moved: Gap, edited: Gap): Gap & { isEditors: boolean } {
+/** The mover's gap, with what the editor changed in it. */
+export function mergeGaps(ancestor: Gap, moved: Gap, edited: Gap): Joint {
   const pick = (part: keyof Gap): string => (marksIn(edited[part]) === marksIn(ancestor[part]) ? moved : edited)[part];
   const marks = { closers: pick("closers"), separator: pick("separator"), openers: pick("openers") };
   if (edited.spacing === ancestor.spacing) return { ...marks, spacing: moved.spacing, isEditors: false };
   const [before, ours, theirs] = [ancestor, edited, moved].map(({ spacing }) => breaksIn(spacing));
   if (ours === "" || ours !== before) return { ...marks, spacing: edited.spacing, isEditors: true };
-  const spacing = theirs === "" ? moved.spacing : theirs + edited.spacing.slice(ours.length);
+  const spacing = theirs === "" ? moved.spacing : theirs + indentIn(edited.spacing);
   return { ...marks, spacing, isEditors: true };
 }

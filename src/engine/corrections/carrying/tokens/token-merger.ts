@@ -3,10 +3,11 @@ import type { SyntaxReader } from "../../../syntax/read-syntax.js";
 import type { Region } from "../../../text/lines.js";
 import { type Alignment, NONE } from "./alignment.js";
 import { Habits } from "./habits.js";
+import type { PlacedEdit } from "./joints.js";
 import { Outcome, type Substitution } from "./outcome.js";
 import { Placer } from "./placement.js";
 import type { EditorsTokens, TokenEdit } from "./token-edits.js";
-import { type Patch, type PlacedEdit, Writer } from "./writer.js";
+import { type Patch, Writer } from "./writer.js";
 
 /** One of the editor's edits to lines. */
 export interface Piece {
@@ -32,6 +33,8 @@ const MAX_TRIES = 100;
 
 /** Merges the editor's edits into one of the mover's files by tokens, and keeps those that leave it sound. */
 export class TokenMerger<P extends Piece> {
+  /** It reached the bound on its tries, and failed every piece. */
+  gaveUp = false;
   readonly habits: Habits;
   readonly #placer: Placer;
   readonly #edits: TokenEdit<P>[];
@@ -98,6 +101,7 @@ export class TokenMerger<P extends Piece> {
       if (failing.length === 0) return merged;
       this.fail(failing);
     }
+    this.gaveUp = true;
     this.fail(this.pieces);
     return [];
   }
