@@ -9,7 +9,7 @@ import type { MergeResult } from "../merge/resolve.js";
 import type { OwnMerge } from "../replay/own-merges.js";
 import type { Steps } from "../replay/steps.js";
 import { hintStep } from "./hinted-step.js";
-import { type Run, runSteps } from "./run.js";
+import { type Progress, runSteps } from "./progress.js";
 
 const sameEnd = (a: MergeResult, b: MergeResult): boolean => a.tree === b.tree && a.clean === b.clean;
 
@@ -37,7 +37,7 @@ function oneForEachCause(sightings: readonly JudgedDraft[], gits: ReadonlySet<Au
  */
 export async function hintSeries(
   steps: Steps,
-  git: Run,
+  git: Progress,
   earlier: readonly OwnMerge[],
   hints: readonly Hint[],
 ): Promise<HintedMerge> {

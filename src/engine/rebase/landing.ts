@@ -13,7 +13,7 @@ import { listPicks, type Picks } from "../replay/picks.js";
 import { Series } from "../replay/series.js";
 import { Steps } from "../replay/steps.js";
 import { hintSeries } from "./hinted-series.js";
-import { runSteps } from "./run.js";
+import { runSteps } from "./progress.js";
 
 interface Replay extends Picks {
   ancestors: ObjectId[];

@@ -3,13 +3,13 @@ import type { MergeResult } from "../merge/resolve.js";
 import type { Steps } from "../replay/steps.js";
 
 /** The steps that a series goes through, up to the first that is left in conflict. */
-export interface Run {
+export interface Progress {
   steps: Audit[];
   result: MergeResult;
 }
 
 /** Applies each commit to the result of the one before, as `resolve` has it. */
-export async function runSteps(steps: Steps, resolve: (step: Audit) => Promise<MergeResult>): Promise<Run> {
+export async function runSteps(steps: Steps, resolve: (step: Audit) => Promise<MergeResult>): Promise<Progress> {
   const { picks, baseTree } = steps.series;
   const reached: Audit[] = [];
   let result: MergeResult | undefined;
