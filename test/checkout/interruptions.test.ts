@@ -114,6 +114,29 @@ test("a commit that stops for a conflict is not listed again, so it can be skipp
   expect([checkout.read("a"), checkout.read("b")]).toEqual(["1\n", "0\n"]);
 });
 
+test.each(["3s/^pick/squash/", "2,4s/^pick/f/", "3s/^pick/fixup -c/", "3s/^pick/reword/"])(
+  "a refused step of the list %s ends with git's own commits",
+  (edit) => {
+    const history = new HistoryWriter();
+    const ancestor = history.commit("ancestor", [], { ".gitignore": "third\n" });
+    history.commit("base", [ancestor], { news: "0\n" });
+    ["first", "second", "third", "fourth"].reduce(
+      (parent, name) => history.commit("head", [parent], { [name]: "0\n" }, { message: name }),
+      ancestor,
+    );
+    const repository = history.write(scratchDirectory());
+    const rebase = `GIT_SEQUENCE_EDITOR="sed -i '${edit}'" git rebase -i origin/base`;
+    const [gits, ours] = [checkoutOf(repository), checkoutOf(repository)];
+    expect(gits.sh(rebase).status).toBe(0);
+    ours.hook("post-commit", "test -e .git/blocked || { touch .git/blocked; echo mine >third; }");
+    expect(ours.sh(`${rebase} -s follow`).output).toContain("would overwrite these untracked files");
+    expect(ours.sh("rm third && git rebase --continue").status).toBe(0);
+    // Git offers a squashed commit's message again at each try.
+    const linesOfLog = ({ git }: TestCheckout) => [...new Set(git("log", "--format=%T%n%B").split("\n"))];
+    expect(linesOfLog(ours)).toEqual(linesOfLog(gits));
+  },
+);
+
 test("a rebase gets past a merge of three branches", () => {
   const history = new HistoryWriter();
   const ancestor = history.commit("ancestor", [], { start: "0\n" });

@@ -74,8 +74,12 @@ function scenario(seed: number) {
   };
 }
 
-/** The commits, the index, the files with their kinds and modes, and each run of the driver. */
-const STATE = `git log --format='%T %P'; git ls-files --stage; git status --short; cat .git/MERGE_HEAD; sort .git/driven
+/**
+ * The commits, the index, the files with their kinds and modes, and each run of the driver. Commits go by their trees,
+ * since a rebase has `git merge` run any strategy but its own, and that ends messages and MERGE_HEAD with a line break.
+ */
+const STATE = `git log --graph --format='%T %an %s'; git log -1 --format=%T MERGE_HEAD --
+  git ls-files --stage; git status --short; sort .git/driven
   find . -name .git -prune -o -printf '%p %y %m %l\\n' -type f -exec cksum {} + | sort`;
 
 const stateOf = (checkout: TestCheckout, status: number | null) => ({ status, seen: checkout.sh(STATE).output });
