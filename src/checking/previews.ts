@@ -53,13 +53,23 @@ function runEngine(
   { base, head, pull, settings, hints, borrowedHints = [] }: Question,
   options: Partial<PreviewOptions>,
 ): Promise<Preview> {
-  const { hints: standing, ignore, directoryRenames } = settings.settings;
+  const { hints: standing, ignore, disable, directoryRenames } = settings.settings;
   const names = {
     base: pull.baseBranch,
     head: pull.forkOwner ? `${pull.forkOwner}:${pull.headBranch}` : pull.headBranch,
   };
   const all = [...standing, ...borrowedHints, ...hints];
-  const request = { base, head, hints: all, ignore, directoryRenames, names, diffBytes: DIFF_BYTES, ...options };
+  const request = {
+    base,
+    head,
+    hints: all,
+    ignore,
+    disable,
+    directoryRenames,
+    names,
+    diffBytes: DIFF_BYTES,
+    ...options,
+  };
   return context.engine.preview(repository, request, signal);
 }
 

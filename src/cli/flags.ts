@@ -45,7 +45,7 @@ export function withHintFlags(command: Command): Command {
 }
 
 export const settingsOption = (): Option =>
-  new Option("--no-settings", "do not take `ignore` and `hints` from .github/merge-preview.yml");
+  new Option("--no-settings", "do not take `ignore`, `disable` and `hints` from .github/merge-preview.yml");
 
 export const unrelatedHistoriesOption = (): Option =>
   new Option("--allow-unrelated-histories", "merge histories that share no commit");

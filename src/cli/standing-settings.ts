@@ -8,6 +8,7 @@ import { terminalText } from "../report/terminal-text.js";
 /** What the commands take from the repository's settings file. */
 export interface StandingSettings {
   ignore: string[];
+  disable?: string[];
   hints: Hint[];
 }
 
@@ -39,7 +40,7 @@ export async function readSettings(store: ObjectStore, commit: ObjectId | undefi
   ]);
   const { settings, problems } = parseSettings(data);
   for (const { line, message } of problems) warn(`, line ${line}: ${message}`);
-  return { ignore: settings.ignore, hints: settings.hints };
+  return { ignore: settings.ignore, disable: settings.disable, hints: settings.hints };
 }
 
 /** A standing hint is about one move, which most merges never meet. So it shows only where it applies. */

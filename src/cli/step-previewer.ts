@@ -112,6 +112,7 @@ export class StepEngine {
       ...this.shared,
       ...request,
       hints: [...settings.hints, ...hints],
+      disable: settings.disable,
       ignore: [...settings.ignore, ...ignored.map((path) => path.replace(/[*?[\]{}()!@+|"\\]/g, "\\$&"))],
     });
     return { ...preview, report: withoutIdleStanding(preview.report, settings) };

@@ -19,7 +19,10 @@ export interface PreviewOptions extends AuditRequest {
   diffBytes?: number;
 }
 
-export type ReplayOptions = Pick<PreviewOptions, "directoryRenames" | "ignore" | "names" | "rules" | "limits">;
+export type ReplayOptions = Pick<
+  PreviewOptions,
+  "directoryRenames" | "ignore" | "disable" | "names" | "rules" | "limits"
+>;
 
 /** An index entry of a conflicted path. Stage 1 is the ancestor, 2 the first parent and 3 the second. */
 export interface StageEntry {

@@ -8,14 +8,17 @@ export type Method = "merge" | "rebase" | "cherry-pick";
 export type Certainty = "firm" | "thin";
 export type Level = "failure" | "warning" | "notice";
 
-export type FindingKind =
-  | "ambiguous-rename"
-  | "doubtful-rename"
-  | "missed-rename"
-  | "directory-rename"
-  | "directory-split"
-  | "add-add"
-  | "moved-code";
+export const FINDING_KINDS = [
+  "ambiguous-rename",
+  "doubtful-rename",
+  "missed-rename",
+  "directory-rename",
+  "directory-split",
+  "add-add",
+  "moved-code",
+  "stale-reference",
+] as const;
+export type FindingKind = (typeof FINDING_KINDS)[number];
 
 export type ConflictKind =
   | "content"
@@ -62,6 +65,13 @@ export interface CodeMove {
   toLine: number;
 }
 
+/** A stale reference, on a line of the file as the side that wrote it has it. */
+export interface Reference {
+  line: number;
+  from: string;
+  to: string;
+}
+
 /** A force-push that rebased the branch: its tip before, and its tip just after. */
 export interface Rebase {
   before: ObjectId;
@@ -102,6 +112,8 @@ export interface Finding {
   mergesCleanly: boolean | null;
   /** For "moved-code": each edit that is carried. */
   moves?: CodeMove[];
+  /** For "stale-reference". `to` is the same as `from` where there is no telling what it became. */
+  references?: Reference[];
   /** The commit that moved the file or directory, where history was read and shows one. */
   movedIn?: ObjectId;
   /** In a rebase or a cherry-pick: the commit whose step it belongs to. */

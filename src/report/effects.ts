@@ -46,6 +46,8 @@ export function effectOf(finding: Finding, names: SideNames): string {
       if (agreed) return `${whose} new file ${source} is in a directory that ${mover} moved`;
       if (!stays) return `${whose} new file ${source} ${tense("would be", "was")} moved to ${picked}`;
       return `${whose} new file ${source} ${tense("would be", "was")} left behind in a directory that ${mover} moved`;
+    case "stale-reference":
+      return `${source} ${tense("would still refer", "still refers")} to ${clipStart(finding.references?.[0].from ?? "", PATH_BYTES)}, which has moved`;
     case "moved-code":
       if (!stays && !agreed && finding.level === "failure") return lands;
       return `${missed} the code ${homesOf(finding, mover)}`;
@@ -75,6 +77,8 @@ const MANY: Readonly<Record<FindingKind, typeof misplaced>> = {
   "directory-rename": (total, { tense }, firm) =>
     `${count(total, "new file")} ${firm ? tense("would be", "are") : "may be"} in the wrong directory`,
   "directory-split": (total) => `changes in ${count(total, "place")} have more than one home`,
+  "stale-reference": (total, { tense }, firm) =>
+    `${count(total, "file")} ${firm ? tense("would still refer", "still refer") : "may still refer"} to what has moved`,
   "add-add": (total) => `${count(total, "new file")} clash`,
 };
 

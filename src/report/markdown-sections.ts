@@ -1,6 +1,6 @@
 import { shortId } from "../engine/objects/commit.js";
 import type { ObjectId } from "../engine/objects/store.js";
-import type { Report } from "../engine/report.js";
+import type { FindingKind, Report } from "../engine/report.js";
 import { clipToBytes } from "./bytes.js";
 import { codeSpan, escapeMarkdown, fold, paragraphs } from "./markdown-text.js";
 import { isLoud, verdictOf } from "./verdict.js";
@@ -23,17 +23,25 @@ export function commitLink(commit: ObjectId, webUrl: string | undefined): string
 
 const DOES = { merge: "merges", rebase: "rebases", "cherry-pick": "cherry-picks" } as const;
 
+const GUESSES = "Git keeps no record of where files move, so it guesses from their contents. ";
+const BLIND_SPOTS: Readonly<Record<FindingKind, string>> = {
+  "ambiguous-rename": GUESSES,
+  "doubtful-rename": GUESSES,
+  "missed-rename": GUESSES,
+  "directory-rename": GUESSES,
+  "directory-split": GUESSES,
+  "add-add": "",
+  "moved-code": "Git follows only whole files, and not code that moves within or between them. ",
+  "stale-reference": "Git merges lines, and does not know what they refer to. ",
+};
+
 /** How git's own attempt ends, and for a reader who has never met the trouble, where it comes from. */
 export function leadSection(report: Report, { baseName, headName }: SideNames): string {
   const does = `${DOES[report.method]} ${sidesOf(report, nameSpan(headName), nameSpan(baseName))}`;
   const loud = report.findings.filter(isLoud);
   const stop = report.stoppedAt ? `, at commit ${codeSpan(shortId(report.stoppedAt))}` : "";
-  const guesses = loud.some(({ kind }) => kind !== "add-add" && kind !== "moved-code");
-  const why = guesses
-    ? "Git keeps no record of where files move, so it guesses from their contents. "
-    : loud.some(({ kind }) => kind === "moved-code")
-      ? "Git follows only whole files, and not code that moves within or between them. "
-      : "";
+  const reasons = loud.map(({ kind }) => BLIND_SPOTS[kind]);
+  const why = (reasons.includes(GUESSES) ? GUESSES : reasons.find(Boolean)) ?? "";
   if (!report.merge.clean) return `${why}${why ? "It" : "Git"} reports a conflict when it ${does}${stop}.`;
   if (verdictOf(report) === "fine") return `Git ${does} without a conflict, and no change goes astray in a moved file.`;
   return `${why}${why ? "It" : "Git"} ${does} without a conflict, so nothing else will warn you.`;

@@ -24,6 +24,7 @@ export const KIND_NAMES: Readonly<Record<FindingKind, string>> = {
   "directory-split": "split directory",
   "add-add": "added on both sides",
   "moved-code": "moved code",
+  "stale-reference": "stale reference",
 };
 
 export const CONFLICT_NAMES: Readonly<Record<ConflictKind, string>> = {

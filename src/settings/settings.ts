@@ -2,7 +2,7 @@ import { closest, distance } from "fastest-levenshtein";
 import { isMap, isScalar, isSeq, type Pair } from "yaml";
 import { HintSyntaxError, parseHint } from "../engine/hints/grammar.js";
 import type { Hint } from "../engine/hints/hint.js";
-import type { DirectoryRenames } from "../engine/report.js";
+import { type DirectoryRenames, FINDING_KINDS } from "../engine/report.js";
 import { decodeText } from "./decode-text.js";
 import { type Problem, readYaml, type YamlFile } from "./yaml-file.js";
 
@@ -21,6 +21,8 @@ export interface Settings {
   directoryRenames: DirectoryRenames;
   /** How pull requests land. It is absent unless set, so that the fingerprints in older checks still match. */
   mergeMethods?: MergeMethod[];
+  /** Kinds of finding that are not wanted. It is absent unless set, too. */
+  disable?: string[];
 }
 
 export const DEFAULT_SETTINGS: Readonly<Settings> = {
@@ -52,13 +54,19 @@ const READERS: { [Name in keyof Required<Settings>]: Reader<Settings[Name]> } = 
   failOnError: (node) => oneOf(node, ["true", "false"]) === "true",
   hintPermission: (node) => oneOf(node, ["write", "maintain", "admin"]),
   directoryRenames: (node) => oneOf(node, ["false", "conflict", "true"]),
-  mergeMethods: (_node, each) => {
-    // "merge, squash" is a list to anyone but YAML.
-    const lists = each((text) => text.split(/\s*,\s*|\s+/).map((word) => wordAmong(word, MERGE_METHODS)));
-    const methods = MERGE_METHODS.filter((method) => lists.flat().includes(method));
-    return methods.length > 0 ? methods : undefined;
-  },
+  mergeMethods: someOf(MERGE_METHODS),
+  disable: someOf(FINDING_KINDS),
 };
+
+/** Reads a list of words, in the order of `allowed`. An empty one leaves the setting absent. */
+function someOf<Word extends string>(allowed: readonly Word[]): Reader<Word[] | undefined> {
+  return (_node, each) => {
+    // "merge, squash" is a list to anyone but YAML.
+    const lists = each((text) => text.split(/\s*,\s*|\s+/).map((word) => wordAmong(word, allowed)));
+    const words = allowed.filter((word) => lists.flat().includes(word));
+    return words.length > 0 ? words : undefined;
+  };
+}
 
 const NAMES = Object.keys(READERS) as (keyof Settings)[];
 const SYNONYMS = new Map([

@@ -28,7 +28,8 @@ test.each(cases)("$name: $about", async (sketch) => {
     expect(report.findings).toSatisfy((all) => all.some((finding) => fits(finding, wanted)));
   const alarms = report.findings.filter(({ level }) => level !== "notice");
   if (quiet) expect(alarms).toEqual([]);
-  else if (findings.length > 0) expect(report.findings).toHaveLength(findings.length);
+  else if (findings.length > 0)
+    expect(report.findings.filter((finding) => !findings.some((wanted) => fits(finding, wanted)))).toEqual([]);
   if (loud) expect(alarms).not.toEqual([]);
   if (noCleanFix) expect(report.fix?.clean).not.toBe(true);
   for (const { path, inHead } of report.findings) expect(files(report.head).includes(path)).toBe(inHead);

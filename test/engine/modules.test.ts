@@ -24,7 +24,7 @@ function addModules(history, seed) {
       move[`${from}/${name}`] = null;
       expected[`${to}/${name}`] = move[`${to}/${name}`] = retouched && name in own ? `${content}moved\n` : content;
       if (name in shared && (index === 0 || chance(0.3)))
-        expected[`${to}/${name}`] = edits[`${from}/${name}`] = `EDIT ${from}\n${content}`;
+        expected[`${to}/${name}`] = edits[`${from}/${name}`] = `EDIT ${index}\n${content}`;
     }
     moves.push(move);
   });

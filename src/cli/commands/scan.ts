@@ -62,7 +62,7 @@ export async function runScan(range: string, flags: ScanFlags): Promise<number> 
     const revisions = await listMerges(range, flags);
     // Today's settings, since an old merge's own base cannot know what the team has chosen to ignore since.
     const tip = flags.settings ? await repository.resolveCommit("HEAD").catch(() => undefined) : undefined;
-    const { ignore } = await readSettings(repository.store, tip);
+    const { ignore, disable } = await readSettings(repository.store, tip);
     const previewer = new Previewer(repository.store);
     const replay = async (revision: string): Promise<Report | Error> => {
       try {
@@ -71,6 +71,7 @@ export async function runScan(range: string, flags: ScanFlags): Promise<number> 
           names: flags.format === "json" ? undefined : await parentNames(repository.store, commit),
           directoryRenames: flags.directoryRenames,
           ignore,
+          disable,
           rules,
         });
       } catch (error) {

@@ -17,6 +17,7 @@ import { withMovingCommits } from "./moving-commit.js";
 import { findReusedPaths } from "./reused-path.js";
 import { findSecondSpellings } from "./second-spelling.js";
 import { findReturningFiles } from "./squashed-parent.js";
+import { findStaleReferences } from "./stale-reference.js";
 import { tryOut, withdrawn } from "./try-out.js";
 
 async function auditMover(audit: Audit, parent: Parent, reused: readonly Draft[]): Promise<Draft[]> {
@@ -81,27 +82,30 @@ async function findDrafts(audit: Audit): Promise<Draft[]> {
   return [...drafts, ...(await findAddAdds(audit, explained))];
 }
 
-async function withoutIgnored(drafts: Draft[], globs: readonly string[]): Promise<Draft[]> {
-  if (drafts.length === 0 || globs.length === 0) return drafts;
-  const { default: picomatch } = await import("picomatch");
-  const isIgnored = picomatch([...globs], { dot: true });
-  return drafts.filter(({ source }) => !isIgnored(source));
-}
-
 export interface AuditRequest extends MergeRequest {
   /** Globs. A finding whose source matches one is dropped. */
   ignore?: readonly string[];
+  /** Kinds of finding that are not wanted. */
+  disable?: readonly string[];
 }
 
 /** Checks each of a merge's guesses that can change the result against better evidence. */
-export async function auditGuesses(merge: CommitMerge, ignore: readonly string[] = []): Promise<Audit> {
+export async function auditGuesses(
+  merge: CommitMerge,
+  { ignore = [], disable = [] }: Pick<AuditRequest, "ignore" | "disable">,
+): Promise<Audit> {
   const audit = new Audit(merge);
-  const drafts = await tryOut(audit, await withoutIgnored(await findDrafts(audit), ignore));
-  audit.drafts = await withMovingCommits(audit, drafts);
+  audit.disabled = disable;
+  if (ignore.length > 0) audit.isIgnored = (await import("picomatch")).default([...ignore], { dot: true });
+  const wanted = (await findDrafts(audit)).filter(
+    ({ kind, source }) => !disable.includes(kind) && !audit.isIgnored(source),
+  );
+  const drafts = await withMovingCommits(audit, await tryOut(audit, wanted));
+  audit.drafts = [...drafts, ...(await findStaleReferences(audit, drafts))];
   return audit;
 }
 
 /** Makes git's merge, and audits it. */
 export async function auditMerge(workspace: Workspace, request: AuditRequest): Promise<Audit> {
-  return auditGuesses(await mergeCommits(workspace, request), request.ignore);
+  return auditGuesses(await mergeCommits(workspace, request), request);
 }

@@ -7,7 +7,7 @@ import type { TreeMerge } from "../merge/merge-trees.js";
 import { opposite, type Parent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
-import type { Certainty, CodeMove, FindingKind } from "../report.js";
+import type { Certainty, CodeMove, FindingKind, Reference } from "../report.js";
 
 export const MAX_CHOICES = 4;
 
@@ -42,6 +42,7 @@ export interface Draft {
   /** The commit that made the move, where history shows it. */
   movedIn?: ObjectId;
   moves?: CodeMove[];
+  references?: Reference[];
   /** Set once the suggestion has been tried in the engine. */
   mergesCleanly?: boolean;
 }

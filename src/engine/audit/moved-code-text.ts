@@ -1,4 +1,4 @@
-import type { CarriedEdit } from "../corrections/carrying/carry.js";
+import type { CarriedEdit } from "../corrections/carrying/carried.js";
 import type { Following } from "../corrections/follow.js";
 import { isFirm } from "../lineage/certainty.js";
 import type { Evidence } from "../lineage/evidence.js";

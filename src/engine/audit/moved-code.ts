@@ -1,5 +1,5 @@
 import { increment, isDefined, ranked } from "../collections.js";
-import type { CarriedEdit } from "../corrections/carrying/carry.js";
+import type { CarriedEdit } from "../corrections/carrying/carried.js";
 import { gitsAnswers } from "../corrections/decisions.js";
 import type { Following, Part } from "../corrections/follow.js";
 import { seen } from "../lineage/evidence.js";

@@ -1,7 +1,10 @@
+import { isDefined } from "../collections.js";
+import type { TreatmentHint } from "../hints/hint.js";
 import type { TreeMerge } from "../merge/merge-trees.js";
 import { relocatedBy } from "../merge/plan.js";
 import { PARENTS, type Parent, type PerParent, perParent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
+import { parentsOf } from "../objects/path.js";
 import type { Following } from "./follow.js";
 
 /** One of git's decisions: where an ancestor's file went, or where a new file goes. A hint on it answers a finding. */
@@ -33,6 +36,13 @@ export interface Copy {
   hint: number;
 }
 
+/** What `relink` or `leave` says about a file, or about all beneath a directory. */
+export interface Treatment {
+  kind: TreatmentHint["kind"];
+  path: Path;
+  hint: number;
+}
+
 /** Whether a decision makes something else of a file than git's answer does. */
 export const overrules = ({ to, following }: Decision, picked: Path | null): boolean =>
   to !== picked || following !== undefined;
@@ -48,6 +58,20 @@ export class Decisions {
   readonly directories = new Set<Path>();
   /** These add to the decisions, and replace none. */
   readonly copies: Copy[] = [];
+  readonly treatments = new Map<Path, Treatment>();
+
+  /** The latest that covers a file. */
+  treatmentOf(path: Path): Treatment | undefined {
+    const covering = [path, ...parentsOf(path), ""].map((each) => this.treatments.get(each)).filter(isDefined);
+    return covering.sort((a, b) => b.hint - a.hint)[0];
+  }
+
+  /** `leave` takes back an earlier `follow`. */
+  treat(treatment: Treatment): void {
+    this.treatments.set(treatment.path, treatment);
+    for (const { role, parent, path, following } of treatment.kind === "leave" ? this.all : [])
+      if (following && this.treatmentOf(path) === treatment) this.#latest[role][parent].delete(path);
+  }
 
   /** Replaces any earlier decision on the same file, and any that gave another source the same successor. */
   add(decision: Decision): void {
@@ -80,6 +104,10 @@ export class Decisions {
       if (decision) chosen.add(decision);
     }
     const paths = new Set(subjects.map(({ path }) => path));
+    for (const path of paths) {
+      const treatment = this.treatmentOf(path);
+      if (treatment) chosen.treatments.set(path, { ...treatment, path });
+    }
     chosen.copies.push(...this.copies.filter(({ path }) => paths.has(path)));
     return chosen;
   }

@@ -16,7 +16,7 @@ import type { FileEntry } from "../merge/path-node.js";
 import { opposite, type Parent, perParent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
 import type { CodeMove } from "../report.js";
-import type { CarriedEdit, IsOwnMove } from "./carrying/carry.js";
+import type { CarriedEdit, IsOwnMove } from "./carrying/carried.js";
 import { carryEdits } from "./carrying/carry-edits.js";
 
 /** How much of the source one file took. */

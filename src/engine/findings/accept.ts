@@ -52,13 +52,14 @@ const MAX_EXPLAINED = 20;
 
 const NOTHING_TO_DO: Partial<Record<Hint["kind"], string>> = {
   follow: "no edit there is on lines that were found elsewhere",
+  relink: "no reference there is stale",
   copy: "there is no edit that the copy lacks",
 };
 
 /** What became of each given hint. One counts as fitting if it fits the merge, or one of head's own. */
 export async function hintOutcomes(
   expansions: readonly Expansion[],
-  { readings, main, unspent }: HintedMerge,
+  { readings, main, unspent, judged }: HintedMerge,
 ): Promise<HintOutcome[]> {
   const effective = new Set<number>();
   for (const [{ merge }, { decisions }] of readings) {
@@ -70,13 +71,21 @@ export async function hintOutcomes(
     }
     for (const { hint } of await copiesThatMatter(merge, decisions)) effective.add(hint);
   }
+  for (const { audit, draft, status } of judged) {
+    const treatment =
+      status === "overruled" && draft.references && readings.get(audit)?.decisions.treatmentOf(draft.source);
+    if (treatment) effective.add(treatment.hint);
+  }
   const interpretations = [...readings.values()];
   const whyIdle = ({ given, hints }: Expansion, first: number): string => {
     if (hints.length === 0) return "there is no suggestion left to take";
     if (hints.every((_, offset) => isReplaced(interpretations, first + offset))) return "a later hint replaces it";
     if (given.kind !== "accept" && unspent[first].kind === "accept")
       return "an earlier merge on this branch was made with it";
-    if (hints.some((_, offset) => interpretations.some(({ inForce }) => inForce.has(first + offset))))
+    if (
+      given.kind !== "relink" &&
+      hints.some((_, offset) => interpretations.some(({ inForce }) => inForce.has(first + offset)))
+    )
       return "git does the same";
     return NOTHING_TO_DO[given.kind] ?? "it covers no file that could end up elsewhere";
   };

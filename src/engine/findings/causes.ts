@@ -12,6 +12,8 @@ import type { JudgedDraft } from "./judge.js";
 
 const LEVEL_ORDER: Readonly<Record<Level, number>> = { failure: 0, warning: 1, notice: 2 };
 
+const MANY_FILES = 10;
+
 interface Move {
   from: Path;
   to: Path;
@@ -32,21 +34,26 @@ const TROUBLES: Readonly<Record<FindingKind, (subject: string, many: boolean) =>
   "directory-rename": (subject, many) => `${subject} ${many ? "are" : "is"} new in a directory that may have moved`,
   "directory-split": (subject, many) => `${subject} ${many ? "have" : "has"} more than one successor`,
   "moved-code": (subject) => `git does not follow the code that moved out of ${subject}`,
+  "stale-reference": (subject, many) => `${subject} ${many ? "refer" : "refers"} to something that has moved`,
   "add-add": (subject) => `both sides added ${subject}`,
 };
 
-function moveOf({ draft: { source, suggestion } }: JudgedDraft): Move | undefined {
-  const to = suggestion?.path;
+function moveOf({ draft: { source, suggestion, references } }: JudgedDraft): Move | undefined {
+  const to = references ? undefined : suggestion?.path;
   return to && to !== source && !source.endsWith("/") && nameOf(to) === nameOf(source)
     ? moveBetween(source, to)
     : undefined;
 }
 
-/** The members' shared move, narrowed to the deepest directory that holds them all. */
-function narrowest(members: readonly JudgedDraft[], { from, to }: Move): Move {
-  const homes = members.map(({ draft }) => draft.move?.from ?? parentOf(draft.source));
+function commonDirectory(homes: readonly Path[]): Path {
   let common = homes[0];
   while (!homes.every((home) => home === common || isInside(home, common))) common = parentOf(common);
+  return common;
+}
+
+/** The members' shared move, narrowed to the deepest directory that holds them all. */
+function narrowest(members: readonly JudgedDraft[], { from, to }: Move): Move {
+  const common = commonDirectory(members.map(({ draft }) => draft.move?.from ?? parentOf(draft.source)));
   return isInside(common, from) ? { from: common, to: reroot(common, from, to) } : { from, to };
 }
 
@@ -65,6 +72,16 @@ async function standsFor(hint: Hint, members: readonly JudgedDraft[]): Promise<b
     const displaced = merge.pairings[parent].byDestination.get(merge.walk.find(to as Path))?.source;
     return !displaced?.node.changedBy(opposite(parent)) || own.has(displaced.path);
   });
+}
+
+/** The directory that holds these files and no other with stale references, if they are too many to list. */
+function relinkingAll(members: readonly JudgedDraft[]): Hint | undefined {
+  const [{ audit, level }] = members;
+  if (members.length < MANY_FILES || level === "notice" || members.some((member) => member.audit !== audit))
+    return undefined;
+  const path = commonDirectory(members.map(({ draft }) => parentOf(draft.source)));
+  const beneath = audit.drafts.filter(({ references, source }) => references && isInside(source, path));
+  return beneath.length === members.length ? { kind: "relink", path, directory: true } : undefined;
 }
 
 /** For a mistake that is already in head: when it was made. */
@@ -91,6 +108,7 @@ async function describe(members: JudgedDraft[], shared: Move | undefined): Promi
   ]
     .filter(Boolean)
     .join(", ");
+  if (draft.references) return { members, text, hint: relinkingAll(members) };
   const hint: Hint | undefined =
     move && many && members[0].level !== "notice" ? { kind: "move", ...move, directory: true } : undefined;
   // In a rebase, the members belong to several steps.

@@ -50,7 +50,18 @@ function whenOf({ audit: { merge, rebase }, damage }: JudgedDraft, method: Metho
 
 function toFinding(finding: JudgedDraft, id: string, place: Annotated, method: Method): Finding {
   const { draft, audit, level, status, damage } = finding;
-  const { kind, source, picked, suggestion, alternatives, mergesCleanly = null, related, movedIn, moves } = draft;
+  const {
+    kind,
+    source,
+    picked,
+    suggestion,
+    alternatives,
+    mergesCleanly = null,
+    related,
+    movedIn,
+    moves,
+    references,
+  } = draft;
   const candidates = [suggestion, ...alternatives]
     .filter(isDefined)
     .map(({ path, evidence, hint }) => ({ path, evidence: clausesOf(evidence), hint: formatHint(hint) }));
@@ -75,6 +86,7 @@ function toFinding(finding: JudgedDraft, id: string, place: Annotated, method: M
     mergesCleanly,
     ...(related === undefined ? {} : { related }),
     ...(moves ? { moves } : {}),
+    ...(references ? { references } : {}),
     ...(movedIn ? { movedIn } : {}),
     ...whenOf(finding, method),
   };

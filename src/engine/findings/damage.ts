@@ -39,7 +39,9 @@ export class Damage {
       readings.set(audit, given);
       const wrong = (await judge(audit, all.decisions)).filter(({ draft, status, level, conflicted }) => {
         if (ahead.has(draft.source) && !audit.drafts.includes(draft)) return false;
-        const answered = draft.subjects.some((subject) => given.decisions.on(subject));
+        const answered = draft.references
+          ? given.decisions.treatmentOf(draft.source)
+          : draft.subjects.some((subject) => given.decisions.on(subject));
         // Where git stopped, or hints were recorded, a person has already decided.
         return !conflicted && (status === "open" ? level !== "notice" : answered);
       });
@@ -47,7 +49,7 @@ export class Damage {
       for (const judged of wrong) {
         const path = await traceIn(headTree, audit, judged.draft);
         if (path === undefined) continue;
-        const first = await findEarlierGuess(guesses, judged);
+        const first = judged.draft.references ? undefined : await findEarlierGuess(guesses, judged);
         damage = damage.filter(({ draft }) => draft !== first?.draft);
         if (!first) found.push({ ...judged, damage: { commit, path } });
         else if (!(await cancelOut(first, judged)))
@@ -72,7 +74,9 @@ export class Damage {
   /** Adds the present findings, less those that only a hint on the damage has made. */
   besides(present: readonly JudgedDraft[]): JudgedDraft[] {
     const damaged = new Set(this.judged.map(({ draft }) => draft.source));
-    const own = present.filter(({ draft, audit }) => !damaged.has(draft.source) || audit.drafts.includes(draft));
+    const own = present.filter(
+      ({ draft, audit }) => !damaged.has(draft.source) || draft.references || audit.drafts.includes(draft),
+    );
     const repeated = new Set(
       this.judged.flatMap((first) => {
         const second = own.find((next) => next.level !== "notice" && guessesAgain(first, next, first.damage?.path));
@@ -89,7 +93,7 @@ export class Damage {
       const wrong = this.judged.filter((finding) => finding.audit === audit && finding.status === "overruled");
       if (wrong.length === 0) continue;
       const subjects = wrong.flatMap(({ draft }) => draft.subjects);
-      const next = await repairTree(audit.merge, decisions.only(subjects), repair?.tree ?? tree);
+      const next = await repairTree(audit, decisions.only(subjects), repair?.tree ?? tree);
       repair = repair ? withConflictsOf(next, repair) : next;
     }
     return repair;

@@ -1,5 +1,4 @@
 import { Audit } from "../audit/audit.js";
-import { mergeAsDecided } from "../corrections/overrule.js";
 import { type Interpretation, interpretHints } from "../corrections/reading/interpret.js";
 import { formatHint } from "../hints/grammar.js";
 import type { Hint } from "../hints/hint.js";
@@ -62,11 +61,12 @@ export async function hintMerge(
     judged: damage.besides(await judge(main, reading.decisions)),
     async correct() {
       const repair = await damage.repair(merge.trees[merge.head]);
-      if (!repair) return { result: await mergeAsDecided(merge, reading.decisions), repair };
+      if (!repair) return { result: await main.correct(reading.decisions), repair };
 
       const trees = merge.trees.with(merge.head, repair.tree) as Triple<ObjectId>;
       const repaired = { ...merge, ...(await mergeTrees(merge.workspace, trees, merge.options)) };
-      const result = await mergeAsDecided(repaired, (await interpretHints(new Audit(repaired), unspent)).decisions);
+      const again = Object.assign(new Audit(repaired), { isIgnored: main.isIgnored });
+      const result = await again.correct((await interpretHints(again, unspent)).decisions);
       const isEnough = result.tree === repaired.result.tree && result.clean && repaired.result.clean;
       return { result: withConflictsOf(result, repair), repair: isEnough ? repair : undefined };
     },

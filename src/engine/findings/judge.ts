@@ -1,6 +1,7 @@
 import type { Audit } from "../audit/audit.js";
 import { copyChoice, type Draft, deletedChoice, keepChoice, moveChoice, overrulesGit } from "../audit/draft.js";
 import { aboutEdits, movedCodeDraft } from "../audit/moved-code.js";
+import { findStaleReferences } from "../audit/stale-reference.js";
 import { conflictsIn, dropHarmless } from "../audit/try-out.js";
 import type { Subject } from "../corrections/decisions.js";
 import { type Copy, type Decision, type Decisions, gitsAnswers, overrules } from "../corrections/decisions.js";
@@ -26,7 +27,13 @@ export interface JudgedDraft {
   damage?: { commit: ObjectId; path: Path };
 }
 
-function statusOf({ subjects, source }: Draft, decisions: Decisions, copied: ReadonlySet<Path>): Finding["status"] {
+function statusOf(
+  { kind, subjects, source }: Draft,
+  decisions: Decisions,
+  copied: ReadonlySet<Path>,
+): Finding["status"] {
+  const treatment = decisions.treatmentOf(source)?.kind;
+  if (kind === "stale-reference") return treatment ? (treatment === "leave" ? "settled" : "overruled") : "open";
   if (subjects.some(({ path }) => copied.has(path))) return "overruled";
   const answers = subjects.map((subject) => decisions.on(subject));
   if (answers.some((answer, index) => answer && overrules(answer, subjects[index].picked))) return "overruled";
@@ -108,11 +115,24 @@ async function hintedDrafts(
   return effective.map((draft) => ({ ...draft, mergesCleanly: !conflictsIn(draft, merge, corrected) }));
 }
 
+/** Which references are stale hangs on where the files go, so hints that depart from the suggestions have it asked again. */
+async function staleUnder(audit: Audit, guesses: readonly Draft[], decisions: Decisions): Promise<Draft[]> {
+  const suggested = new Map(guesses.map(({ source, suggestion }) => [source, suggestion]));
+  const departs = ({ path, to, following, role, parent }: Decision): boolean =>
+    (role === "addition" || audit.merge.walk.find(path)?.changedBy(opposite(parent)) === true) &&
+    (following ? suggested.get(path)?.hint.kind !== "follow" : suggested.get(path)?.path !== to);
+  return decisions.all.some(departs)
+    ? findStaleReferences(audit, guesses, decisions)
+    : audit.drafts.filter(({ references }) => references);
+}
+
 export async function judge(audit: Audit, decisions: Decisions): Promise<JudgedDraft[]> {
-  const { merge, drafts } = audit;
+  const { merge } = audit;
+  const drafts = audit.drafts.filter(({ references }) => !references);
   const copies = await copiesThatMatter(merge, decisions);
   const copied = new Set(copies.map(({ path }) => path));
-  return [...drafts, ...(await hintedDrafts(merge, drafts, decisions, copies))].map((draft) => {
+  const hinted = await hintedDrafts(merge, drafts, decisions, copies);
+  return [...drafts, ...hinted, ...(await staleUnder(audit, drafts, decisions))].map((draft) => {
     const status = statusOf(draft, decisions, copied);
     const conflicted = conflictsIn(draft, merge, merge.result);
     return { audit, draft, status, conflicted, level: levelOf(draft, status, conflicted) };

@@ -5,7 +5,7 @@ import { lookUp, lookUpFiles } from "../objects/look-up.js";
 import { joinPath, type Path, parentsOf } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { isDirectory, isRegular, type Version } from "../objects/tree.js";
-import type { CodeMove, Finding } from "../report.js";
+import type { CodeMove, Finding, Reference } from "../report.js";
 import { diffTexts } from "../text/diff.js";
 import { isBinary, LF } from "../text/lines.js";
 import type { JudgedDraft } from "./judge.js";
@@ -70,6 +70,18 @@ async function standIn(
 const movesOf = ({ draft, audit, damage }: JudgedDraft, main: CommitMerge): readonly CodeMove[] =>
   damage || audit.merge !== main ? [] : (draft.moves ?? []);
 
+/** Head's file may be another version than the one whose lines the references count. */
+async function lineOfReference(
+  { workspace }: CommitMerge,
+  shown: Version | undefined,
+  [{ line, from }]: readonly Reference[],
+): Promise<Pick<Annotated, "line" | "endLine">> {
+  const [data] = await workspace.evidence.read([shown && isRegular(shown) ? shown.id : workspace.emptyBlob]);
+  const lines = data.toString().split("\n");
+  const found = lines[line - 1]?.includes(from) ? line : lines.findIndex((each) => each.includes(from)) + 1 || 1;
+  return { line: found, endLine: found };
+}
+
 /** Where in head each finding's annotation goes. */
 export async function placeFindings(main: CommitMerge, findings: readonly JudgedDraft[]): Promise<Annotated[]> {
   const { workspace, trees, head } = main;
@@ -86,7 +98,7 @@ export async function placeFindings(main: CommitMerge, findings: readonly Judged
 
   const edits = anchors.flatMap(({ before, after }, index) => {
     const versions = [before, findings[index].damage ? shown[index] : after, shown[index]];
-    const isPlaced = movesOf(findings[index], main).length > 0;
+    const isPlaced = movesOf(findings[index], main).length > 0 || findings[index].draft.references;
     return !isPlaced && versions.every((version) => version && isRegular(version))
       ? [{ index, ids: versions.map((version) => (version as Version).id) }]
       : [];
@@ -106,8 +118,14 @@ export async function placeFindings(main: CommitMerge, findings: readonly Judged
     if (move && draft.mover === head)
       places[index] = { path: move.path, line: move.toLine, endLine: move.toLine, inHead: true };
     else if (move) Object.assign(places[index], { line: move.line, endLine: move.endLine });
+    if (draft.references && places[index].inHead)
+      Object.assign(places[index], await lineOfReference(main, shown[index], draft.references));
     if (places[index].inHead || audit.merge.sides[draft.mover] !== "head") continue;
-    const path = await standIn(main, tree, (draft.suggestion ?? draft.alternatives[0])?.path);
+    const path = await standIn(
+      main,
+      tree,
+      draft.references ? draft.move?.to : (draft.suggestion ?? draft.alternatives[0])?.path,
+    );
     if (path !== undefined) Object.assign(places[index], { path, inHead: true });
   }
   return places;

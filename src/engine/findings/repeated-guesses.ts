@@ -9,7 +9,11 @@ import type { JudgedDraft } from "./judge.js";
 
 /** Whether a second guess is about `place`, the file in which a first has left another file's edit. */
 export const guessesAgain = (first: JudgedDraft, second: JudgedDraft, place: Path | null | undefined): boolean =>
-  first.status !== "settled" && place === second.draft.source && place !== first.draft.source;
+  first.status !== "settled" &&
+  !first.draft.references &&
+  !second.draft.references &&
+  place === second.draft.source &&
+  place !== first.draft.source;
 
 /** The earlier wrong guess that had put an edit in the file about which git now guesses wrong again. */
 export async function findEarlierGuess(

@@ -13,14 +13,14 @@ const spaced = (arrow: RegExp): RegExp => new RegExp(`(?<=\\s)(?:${arrow.source}
 const leading = (arrow: RegExp): RegExp => new RegExp(`^(?:${arrow.source})`);
 /** How `git diff --stat` prints a rename: src/{old => new}/file. */
 const DIFFSTAT_RENAME = /^((?:[^{}"'`]*\/)?)\{([^{}]*) => ([^{}]*)\}((?:\/[^{}]*)?)$/;
-const KEYWORD = /^(deleted?|keep|split|accept|follow)(?:\s+|$)/i;
+const KEYWORD = /^(deleted?|keep|split|accept|follow|relink|leave)(?:\s+|$)/i;
 const FINDING_ID = /^[0-9a-f]{6}$/;
 const FORMS =
-  "OLD -> NEW, OLD/ -> NEW/, OLD +> NEW, follow OLD, deleted OLD, keep PATH, split PATH, accept or accept ID";
+  "OLD -> NEW, OLD/ -> NEW/, OLD +> NEW, follow OLD, relink PATH, leave PATH, deleted OLD, keep PATH, split PATH, accept or accept ID";
 
 /** A bare path like these would be read as Markdown, as a sentence or as part of the grammar. */
 const MISREAD_WHEN_BARE =
-  /^(?:[ >]|[-*+](?: |$)|\d+[.)](?: |$)|~~~|<!--)|[ .,:!?]$|^(?:deleted?|keep|split|accept|follow)(?: |$)/i;
+  /^(?:[ >]|[-*+](?: |$)|\d+[.)](?: |$)|~~~|<!--)|[ .,:!?]$|^(?:deleted?|keep|split|accept|follow|relink|leave)(?: |$)/i;
 
 /** Reads one hint, with its paths as people type them. */
 export function parseHint(text: string): Hint {
@@ -67,9 +67,10 @@ function parseLine(line: string): Hint {
   const keyword = KEYWORD.exec(line);
   const operand = line.slice(keyword?.[0].length);
   const verb = keyword?.[1].toLowerCase();
-  const hasArrow = ARROW.test(operand) || (verb === "follow" && COPY_ARROW.test(operand));
-  const isStatement =
-    verb === "follow" ? !hasArrow || leadingQuoted(operand)?.rest === "" : !hasArrow || OPENING_QUOTE.test(operand);
+  // A hint such as "leave me -> there" was a move before these words were keywords, and stays one.
+  const isLate = verb === "follow" || verb === "relink" || verb === "leave";
+  const hasArrow = ARROW.test(operand) || (isLate && COPY_ARROW.test(operand));
+  const isStatement = !hasArrow || (isLate ? leadingQuoted(operand)?.rest === "" : OPENING_QUOTE.test(operand));
   if (verb && isStatement) return parseStatement(verb, operand);
   const kind = isCopy(line) ? "copy" : "move";
   const [from, to] = splitAtArrow(line, kind === "copy" ? COPY_ARROW : ARROW);
@@ -93,6 +94,7 @@ function parseStatement(keyword: string, operand: string): Hint {
   }
   if (operand === "") throw new HintSyntaxError(`${keyword} needs a path`);
   const { path, directory } = parseTypedPath(operand);
+  if (keyword === "relink" || keyword === "leave") return { kind: keyword, path, directory };
   if (keyword !== "split")
     return { kind: keyword === "keep" || keyword === "follow" ? keyword : "deleted", path, directory };
   if (directory) throw new HintSyntaxError("split takes a file that both sides added, not a directory");

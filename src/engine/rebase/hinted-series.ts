@@ -25,7 +25,9 @@ function oneForEachCause(sightings: readonly JudgedDraft[], gits: ReadonlySet<Au
     if (!draft.standing && !overrulesGit(draft)) return 2;
     return gits.has(audit) ? 0 : 1;
   };
-  return [...groupBy(sightings, ({ draft }) => `${draft.mover} ${draft.source}`).values()].flatMap((same) => {
+  return [
+    ...groupBy(sightings, ({ draft }) => `${draft.mover} ${Boolean(draft.references)} ${draft.source}`).values(),
+  ].flatMap((same) => {
     const best = same.reduce((first, next) => (rank(next) < rank(first) ? next : first));
     return same.filter(({ audit }) => audit === best.audit);
   });

@@ -1,6 +1,6 @@
+import type { Audit } from "../audit/audit.js";
 import { Decisions } from "../corrections/decisions.js";
 import { mergeAsDecided } from "../corrections/overrule.js";
-import type { CommitMerge } from "../merge/merge-commits.js";
 import { mergeTrees } from "../merge/merge-trees.js";
 import type { MergeResult } from "../merge/resolve.js";
 import { ANCESTOR, OURS, PARENTS, THEIRS } from "../merge/sides.js";
@@ -10,8 +10,9 @@ import type { ObjectId } from "../objects/store.js";
 const LABELS = { [OURS]: "head", [THEIRS]: "repair" };
 
 /** Carries the difference between what git made of an earlier merge and what was meant over to a later tree. */
-export async function repairTree(earlier: CommitMerge, decisions: Decisions, tree: ObjectId): Promise<MergeResult> {
-  const meant = await mergeAsDecided(earlier, decisions);
+export async function repairTree(audit: Audit, decisions: Decisions, tree: ObjectId): Promise<MergeResult> {
+  const earlier = audit.merge;
+  const meant = await audit.correct(decisions);
   const options = { labels: LABELS, depth: 0, directoryRenames: "false" } as const;
   const carried = await mergeTrees(earlier.workspace, [earlier.result.tree, tree, meant.tree], options);
 

@@ -91,7 +91,7 @@ export class Series {
   }
 
   async audit(stretch: Stretch, onto: ObjectId, known?: Guesses): Promise<Audit> {
-    return auditGuesses(await this.merge(stretch, onto, known), this.request.ignore);
+    return auditGuesses(await this.merge(stretch, onto, known), this.request);
   }
 
   /** Stands for the steps of a series that has none: a merge that leaves base as it is. */

@@ -45,9 +45,13 @@ export class Steps {
     });
   }
 
-  async #lighten({ merge, drafts, boundsReached }: Audit, pick: Commit, onto: ObjectId): Promise<Audit> {
+  async #lighten(
+    { merge, drafts, boundsReached, isIgnored, disabled }: Audit,
+    pick: Commit,
+    onto: ObjectId,
+  ): Promise<Audit> {
     const light = new Audit(await this.series.merge({ first: pick, last: pick }, onto, guessesOf(merge)));
-    light.drafts = drafts;
+    Object.assign(light, { drafts, isIgnored, disabled });
     for (const bound of boundsReached) light.boundsReached.add(bound);
     return light;
   }

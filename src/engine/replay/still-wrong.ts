@@ -7,6 +7,7 @@ import { lookUpFiles } from "../objects/look-up.js";
 import { nameOf, type Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import { isRegular, sameVersion, type Version } from "../objects/tree.js";
+import { hasWord } from "../syntax/modules.js";
 import { LineTable } from "../text/line-table.js";
 
 /** Whether most of what turned `before` into `landed` can still be seen in `now`. */
@@ -55,6 +56,15 @@ async function traceOf(
   const right = draft.source.endsWith("/") ? undefined : draft.suggestion?.path;
   const place = picked ?? right ?? path;
   const [landed, now] = [await fileIn(result.tree, place), await fileIn(tree, place)];
+  if (draft.references) {
+    const at = now ? place : draft.suggestion?.path;
+    const held = now ?? (at ? await fileIn(tree, at) : undefined);
+    const [data] = held && isRegular(held) ? await workspace.evidence.read([held.id]) : [];
+    const text = data?.toString() ?? "";
+    return draft.references.some(({ from, to }) => hasWord(text, from) && (from === to || !hasWord(text, to)))
+      ? (at as Path)
+      : undefined;
+  }
   if (role === "addition") {
     if (draft.kind === "add-add") return sameVersion(landed, now) ? place : undefined;
     if (draft.kind === "missed-rename") return now && place;

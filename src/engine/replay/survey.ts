@@ -40,8 +40,10 @@ export class Survey {
       const place = merge.pairings[OURS].bySource.get(node)?.destination.path ?? path;
       return doubted.has(path) || doubted.has(place) ? [] : [[path, place]];
     });
+    const stale = new Set(drafts.flatMap(({ references, source }) => (references ? source : [])));
     const strays = drafts.filter(
-      ({ kind, source, picked }) => kind === "directory-rename" && picked === source && added.at(source),
+      ({ kind, source, picked }) =>
+        kind === "directory-rename" && picked === source && added.at(source) && !stale.has(source),
     );
     const { changes } = await audit.lineages.of(OURS);
     return new Survey(

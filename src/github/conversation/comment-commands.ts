@@ -25,6 +25,8 @@ export const HINT_HELP = `Start a line with \`/rename-hint\`, then give one hint
 | \`OLD/ -> NEW/\` | The directory moved, and new files in it follow |
 | \`OLD +> NEW\` | The edits to OLD go to NEW as well |
 | \`follow OLD\` | Code moved out of OLD, a file or a directory: each edit goes where its lines went |
+| \`relink PATH\` | Bring the imports and links in PATH, a file or a directory, up to date with the moves |
+| \`leave PATH\` | Git's result at PATH is meant |
 | \`deleted OLD\` | OLD was deleted, not renamed |
 | \`keep PATH\` | This new file or directory stays where it was added |
 | \`split PATH\` | Both sides added PATH: keep both, as \`PATH~base\` and \`PATH~head\` |
@@ -40,9 +42,9 @@ GitHub's merge button ignores hints, so one that overrules git takes effect only
 const TRIGGER = /^\/rename-hints?(?::|\s|$)/i;
 const BULLET = /^(?:[-*+]|\d+[.)])\s+/;
 const FENCE = /^(?:(?:[-*+]|\d+[.)])\s+)?(`{3,}(?=[^`]*$)|~{3,})/;
-/** What comes after "follow" in a sentence. */
+/** What comes after "follow" or "leave" in a sentence. */
 const FOLLOWED_IN_PROSE =
-  /^(?:ups?|me|us|it|them|this|that|these|those|the|an?|my|our|your|their|along|suit|through|on|with|later)(?:[\s.,:!?]*$|[,:]?\s)|^https?:/;
+  /^(?:ups?|me|us|it|them|this|that|these|those|the|an?|my|our|your|their|along|suit|through|on|with|later|alone|as|to)(?:[\s.,:!?]*$|[,:]?\s)|^https?:/;
 
 /** Finds the commands in a comment. Hints may follow a `/rename-hint` line, one each, up to a blank line. */
 export function parseComment(body: string): ParsedComment {
@@ -104,8 +106,8 @@ function meantAsCommand(text: string): boolean {
   if (words.length > 3 && /[.,:!?]$/.test(text)) return false;
   if (ARROW.test(text) || COPY_ARROW.test(text) || commentOnlyKind(text)) return true;
   const operand = text.slice(words[0].length).trim();
-  if (/^follow\s/i.test(text) && FOLLOWED_IN_PROSE.test(operand)) return false;
-  if (/^`?(?:deleted?|keep|split|follow)\s/i.test(text)) return !readsAsWords(operand);
+  if (/^(?:follow|leave)\s/i.test(text) && FOLLOWED_IN_PROSE.test(operand)) return false;
+  if (/^`?(?:deleted?|keep|split|follow|relink|leave)\s/i.test(text)) return !readsAsWords(operand);
   if (/^`?accept`?$/i.test(words[0])) return words.length <= 2;
   // A path after a mistyped keyword, or two paths with no arrow.
   return words.length <= 3 && /\w[/.]\w/.test(words[words.length - 1]) && !/:\/\/|^see\s/i.test(text);

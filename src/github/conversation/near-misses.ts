@@ -8,7 +8,7 @@ export interface NearMiss {
   instead: string;
 }
 
-const VERBS = [...COMMENT_ONLY, "accept", "deleted", "keep", "split", "follow"];
+const VERBS = [...COMMENT_ONLY, "accept", "deleted", "keep", "split", "follow", "relink", "leave"];
 const SYNONYMS = new Map([
   ["fix", "apply"],
   ["push", "apply"],

@@ -1,5 +1,5 @@
 import { ensure } from "../../collections.js";
-import type { FileHint } from "../../hints/hint.js";
+import type { FileHint, TreatmentHint } from "../../hints/hint.js";
 import { sharedVersion } from "../../lineage/history/shared-past.js";
 import { type Changes, probeChanges, readChanges } from "../../merge/changes.js";
 import type { CommitMerge } from "../../merge/merge-commits.js";
@@ -23,7 +23,7 @@ export class HintReader {
     readonly named: readonly Path[],
   ) {}
 
-  async read(hint: FileHint): Promise<Reading> {
+  async read(hint: FileHint | TreatmentHint): Promise<Reading> {
     if (hint.kind === "accept") return [];
     const path = hint.kind === "move" ? hint.from : hint.path;
     const node = this.merge.walk.find(path);
@@ -33,10 +33,11 @@ export class HintReader {
         "before",
         "added",
       ]);
+    if (hint.kind === "relink" || hint.kind === "leave") return [];
     if (hint.kind === "split") return this.#split(node);
     const asDirectory = node.hasDirectory && (hint.directory || !node.hasFile);
     if (hint.kind === "deleted") return this.#deleted(node, asDirectory);
-    if (hint.kind === "keep") return this.#keep(node, asDirectory);
+    if (hint.kind !== "move") return this.#keep(node, asDirectory);
     if (hint.to !== "" && !isLegal(hint.to)) return because(`${hint.to} is not a path that git allows`);
     if (asDirectory) return this.#moveDirectory(node, hint.to);
     const target = this.merge.walk.find(hint.to);

@@ -66,6 +66,8 @@ export async function interpretHints(
       const hint = hints[index];
       if (!Array.isArray(reading)) continue;
       for (const ruling of reading) decisions.add({ ...ruling, hint: index });
+      if (hint.kind === "relink" || hint.kind === "leave")
+        decisions.treat({ kind: hint.kind, path: hint.path, hint: index });
       if (hint.kind === "move") decisions.directories.add(hint.from);
     }
     const clash = findClash(decisions);
@@ -75,9 +77,12 @@ export async function interpretHints(
     }
     const inForce = new Map<number, boolean>();
     for (const [index, reading] of readings.entries())
-      if (Array.isArray(reading) && reading.length > 0) inForce.set(index, false);
+      if (Array.isArray(reading) && (reading.length > 0 || ["relink", "leave"].includes(hints[index].kind)))
+        inForce.set(index, false);
     decisions.copies.push(...edits.copies);
     for (const { hint } of [...decisions.all, ...decisions.copies]) inForce.set(hint, true);
+    for (const treatment of decisions.treatments.values())
+      if (decisions.treatmentOf(treatment.path) === treatment) inForce.set(treatment.hint, true);
     return { decisions, inForce, problems: readings.map((reading) => (Array.isArray(reading) ? undefined : reading)) };
   }
 }

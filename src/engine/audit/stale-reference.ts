@@ -1,0 +1,122 @@
+import { groupBy } from "../collections.js";
+import type { Decisions } from "../corrections/decisions.js";
+import { mergeAsDecided } from "../corrections/overrule.js";
+import { interpretHints } from "../corrections/reading/interpret.js";
+import type { Relinked } from "../corrections/relinking/relinker.js";
+import { isFirm, isObjection } from "../lineage/certainty.js";
+import type { Evidence } from "../lineage/evidence.js";
+import { seen } from "../lineage/evidence.js";
+import { isTold } from "../lineage/rewrites/rewrites.js";
+import type { Rewrite } from "../lineage/rewrites/target.js";
+import type { MergeResult } from "../merge/resolve.js";
+import { conflictsAt } from "../merge/resolve.js";
+import { opposite } from "../merge/sides.js";
+import { pathFromBytes } from "../objects/path.js";
+import type { Reference } from "../report.js";
+import { hasWord } from "../syntax/modules.js";
+import { diffTexts } from "../text/diff.js";
+import type { Audit } from "./audit.js";
+import type { Draft } from "./draft.js";
+import { aboutEdits } from "./moved-code.js";
+
+/** The rest are counted. */
+const NAMED = 2;
+
+/** The lines of the editor's file that have each reference: those that it wrote, or else those beside its changes. */
+function referencesOf({ text, before, rewrites }: Relinked): Reference[] {
+  const lines = text.split("\n");
+  const hunks = diffTexts(Buffer.from(before, "latin1"), Buffer.from(text, "latin1"));
+  const distanceTo = (line: number): number =>
+    Math.min(...hunks.map(({ bStart, bEnd }) => Math.max(bStart - line, line + 1 - bEnd, 0)));
+  const shown = (bytes: string): string => pathFromBytes(Buffer.from(bytes, "latin1"));
+  const found = [...groupBy(rewrites, ({ from, to }) => `${from}\0${to}`).values()].flatMap(
+    ([{ from, to, needsImport }]) => {
+      const places = [...lines.keys()].filter((line) => lines[line].includes(from) && hasWord(lines[line], from));
+      const all = places.map((line) => ({
+        line: line + 1,
+        from: shown(from),
+        to: shown(to),
+        distance: distanceTo(line),
+      }));
+      return needsImport ? all.filter(({ distance }) => distance === 0).slice(0, 1) : all;
+    },
+  );
+  const nearest = Math.min(...found.map(({ distance }) => distance));
+  const references = found
+    .filter(({ distance }) => distance === nearest)
+    .map(({ line, from, to }) => ({ line, from, to }));
+  // The line of an import that the editor removed is gone.
+  const [{ from, to }] = rewrites;
+  return references.length > 0
+    ? references.sort((a, b) => a.line - b.line)
+    : [{ line: 1, from: shown(from), to: shown(to) }];
+}
+
+/** The least certain rewrite speaks for the file. */
+function evidenceOf(name: string, rewrites: readonly Rewrite[]): Evidence[] {
+  const causes = new Set(
+    rewrites.map(({ cause: { from, to } }) =>
+      from === to ? `${name} gave ${from} another name` : `${from} becomes ${to}`,
+    ),
+  );
+  const weakest =
+    rewrites.find((rewrite) => !isTold(rewrite) && !isFirm(rewrite.evidence)) ??
+    rewrites.find((each) => isFirm(each.evidence)) ??
+    rewrites[0];
+  const told = [...causes].slice(0, NAMED).map((text) => seen("remark", text));
+  return [...told, ...weakest.evidence.map((item) => (isObjection(item) ? item : { ...item, text: undefined }))];
+}
+
+function draftOf({ merge }: Audit, relinked: Relinked, mended: MergeResult): Draft {
+  const { mover, file, places, rewrites } = relinked;
+  const { path } = file;
+  const [name, editor] = [merge.names[mover], merge.names[opposite(mover)]];
+  const references = referencesOf(relinked);
+  const evidence = evidenceOf(name, rewrites);
+  const about = aboutEdits(merge, mover, path);
+  const pairs = [
+    ...new Set(
+      references.map(({ from, to }) => (from === to ? `${from} may have another name now` : `${from} is now ${to}`)),
+    ),
+  ];
+  const others = pairs.length > NAMED ? `, and ${pairs.length - NAMED} more` : "";
+  const git = conflictsAt(merge.result, about.picked ?? path)
+    ? "Git stops with a conflict there."
+    : "Git merges it without a word.";
+  return {
+    kind: "stale-reference",
+    ...about,
+    suggestion: { path: places[0], evidence, hint: { kind: "relink", path, directory: false } },
+    alternatives: [{ path: about.picked ?? path, evidence: [], hint: { kind: "leave", path, directory: false } }],
+    message: `In ${editor}, ${path} ${isFirm(evidence) ? "refers" : "may refer"} to what ${name} has moved: ${pairs.slice(0, NAMED).join(", ")}${others}. ${git}`,
+    references,
+    move: rewrites[0].cause,
+    movedIn: rewrites.find(({ movedIn }) => movedIn)?.movedIn,
+    mergesCleanly: !places.some((place) => conflictsAt(mended, place)),
+  };
+}
+
+/** The files whose references are stale once the other drafts' suggestions are taken, and then any given decisions. */
+export async function findStaleReferences(audit: Audit, others: readonly Draft[], given?: Decisions): Promise<Draft[]> {
+  const { merge, relinker, isIgnored } = audit;
+  if (audit.disabled.includes("stale-reference")) return [];
+  const suggestions = others.flatMap(({ suggestion, subjects }) => (suggestion ? { ...suggestion, subjects } : []));
+  const { decisions } = await interpretHints(
+    audit,
+    suggestions.map(({ hint }) => hint),
+  );
+  for (const decision of given?.all ?? []) decisions.add(decision);
+  const doubts = new Map(
+    suggestions.flatMap(({ subjects, evidence }) =>
+      subjects.flatMap((subject) => (given?.on(subject) ? [] : [[subject.path, evidence] as const])),
+    ),
+  );
+  const taken = decisions.all.length > 0 ? await mergeAsDecided(merge, decisions) : merge.result;
+  const { result, relinked } = await relinker.relink(
+    decisions,
+    taken,
+    (path) => !isIgnored(path),
+    (path) => doubts.get(path)?.slice(),
+  );
+  return relinked.map((each) => draftOf(audit, each, result));
+}

@@ -1,0 +1,68 @@
+import type { FileEntry } from "../../merge/path-node.js";
+import type { ObjectId } from "../../objects/store.js";
+import { moduleSystemOf } from "../../syntax/modules.js";
+import { stemOf } from "../../syntax/path-words.js";
+import type { Lineage } from "../lineage.js";
+import { Definitions } from "./definitions.js";
+import { Manifests } from "./manifests.js";
+import { MovedFiles } from "./moved-files.js";
+import { Precedents } from "./precedents.js";
+
+/** Up to this many of the mover's files are traced, or fetched, to spare reading the editor's. */
+const FEW_FILES = 300;
+
+/** All that one side did which can leave a reference stale. It is worked out as references ask for it. */
+export class Refactoring {
+  readonly moves: MovedFiles;
+  readonly definitions: Definitions;
+  readonly manifests: Manifests;
+  readonly precedents: Precedents;
+  #words: Set<string> | undefined;
+
+  constructor(readonly mover: Lineage) {
+    this.moves = new MovedFiles(mover);
+    this.definitions = new Definitions(mover);
+    this.manifests = new Manifests(mover);
+    this.precedents = new Precedents(mover);
+  }
+
+  /** Rises whenever an answer had to be put off until `catchUp`. */
+  get questions(): number {
+    return this.moves.questions + this.definitions.questions;
+  }
+
+  /** Reads, in one go, all that was asked for. False if nothing was. */
+  async catchUp(): Promise<boolean> {
+    return [await this.moves.catchUp(), await this.definitions.catchUp()].includes(true);
+  }
+
+  /** A line that has none of these names nothing that was removed. */
+  get words(): ReadonlySet<string> {
+    if (!this.#words) {
+      const names = [...this.mover.changes.deleted.all.map(({ name }) => stemOf(name)), ...this.moves.directoryNames];
+      this.#words = new Set(names.map((name) => /\w+/.exec(name)?.[0].toLowerCase().replaceAll("_", "") ?? ""));
+    }
+    return this.#words;
+  }
+
+  /** The blobs that references in these files are likely to ask about. */
+  blobsFor(holders: readonly FileEntry[]): ObjectId[] {
+    const systems = new Set(holders.map(({ name }) => moduleSystemOf(name)));
+    const sources = this.definitions.changed.filter(({ name }) => systems.has(moduleSystemOf(name)));
+    const later = sources.map(({ path }) => this.mover.changes.after.at(path) as FileEntry);
+    return [...this.manifests.changed.flat(), ...(sources.length <= FEW_FILES ? [...sources, ...later] : [])].map(
+      ({ id }) => id,
+    );
+  }
+
+  /** Whether anything has a new name or place. It reads the mover's files, so ask only where those are the fewer. */
+  async isReal(): Promise<boolean> {
+    const { deleted, added } = this.mover.changes;
+    if (deleted.rows.length > FEW_FILES) return true;
+    const removed = added.isEmpty ? [] : deleted.all;
+    for (const file of removed) this.moves.of(file);
+    await this.moves.catchUp();
+    if (removed.some((file) => this.moves.of(file)) || (await this.manifests.renamings()).length > 0) return true;
+    return this.definitions.anyLeft();
+  }
+}
