@@ -19,6 +19,10 @@ async function main(words: readonly string[]): Promise<number> {
   return asked ? EXIT.fine : EXIT.couldNotRun;
 }
 
+// The prelude hides this from Node alone. A driver or a filter may need it.
+if (process.env.MERGE_PREVIEW_CERTIFICATES) process.env.NODE_EXTRA_CA_CERTS = process.env.MERGE_PREVIEW_CERTIFICATES;
+delete process.env.MERGE_PREVIEW_CERTIFICATES;
+
 // Node's own status for an error, 1, would tell git that the merge was made.
 process.exitCode = EXIT.couldNotRun;
 main(process.argv.slice(2)).then((status) => {

@@ -15,5 +15,10 @@ esac
 if test -n "$list" && { printf '%s\n' "$line" && cat "$state/$list"; } >"$state/$list.retry"; then
   mv "$state/$list.retry" "$state/$list" && export MERGE_PREVIEW_REPEATED_ON="$list"
 fi
+# To read extra certificates takes Node twice as long as to start, and the strategy opens no connection.
+if test -n "${NODE_EXTRA_CA_CERTS-}"; then
+  export MERGE_PREVIEW_CERTIFICATES="$NODE_EXTRA_CA_CERTS"
+  unset NODE_EXTRA_CA_CERTS
+fi
 # The code is beside this file, as CommonJS: to start the loader of ES modules takes a quarter as long again as Node.
 exec node -e 'require(require("node:fs").realpathSync(process.argv[1]).replace(/js$/, "cjs"))' -- "$0" "$@"
