@@ -190,3 +190,36 @@ test("it goes on from the note that release 7c5c7f8 kept of a stop", () => {
   checkout.sh(`merge-preview resolve --hint '${B}'; git add clash; git merge --continue`);
   expect(checkout.git("log", "-1", "--format=%(trailers:key=Rename-hint,valueonly)")).toBe(`${A}\n${B}`);
 });
+
+const PLACES = {
+  "our new file in their moved directory": {
+    ancestor: { "old/kept": "kept\n" },
+    base: [{ "old/kept": null, "new/kept": "kept\n" }],
+    head: [{ "old/added": "added\n" }],
+  },
+  "two moves of one file": {
+    ancestor: { file: "same\n" },
+    base: [{ file: null, left: "same\n" }],
+    head: [{ file: null, right: "same\n" }],
+  },
+  "their move of a file that we deleted": {
+    ancestor: { file: "same\n", other: "0\n" },
+    base: [{ file: null, left: "same\n" }],
+    head: [{ file: null }],
+  },
+};
+
+test.each(Object.entries(PLACES))("the step is found when the only conflict is %s", (_, sketch) => {
+  for (const [command, where] of [
+    ["git merge --squash origin/base", "in the merge of"],
+    ["git cherry-pick -n origin/base", "in the cherry-pick of"],
+    [
+      "git switch --detach origin/ancestor; git cherry-pick -n origin/base; git stash; git switch head; git stash pop",
+      "while applying stash@{0}",
+    ],
+  ]) {
+    const checkout = checkoutOf(sketch);
+    expect(checkout.sh(command).status).toBe(1);
+    expect(checkout.resolve().output).toContain(`Git has stopped ${where}`);
+  }
+});

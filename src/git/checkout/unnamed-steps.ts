@@ -1,8 +1,10 @@
 // After some commands git keeps no note of what it was merging. Its leftovers give suspects, and the conflicts decide.
+import type { Path } from "../../engine/objects/path.js";
 import type { ObjectId } from "../../engine/objects/store.js";
 import { fetchedHeads } from "../git-directory.js";
 import type { Checkout } from "./checkout.js";
-import { type Entry, filesOf } from "./entries.js";
+import { type Entry, filesOf, pathsOf } from "./entries.js";
+import { mergeByGit } from "./merge-by-git.js";
 import { amStep, stepOfConflicts } from "./patch-step.js";
 import { mergeStep, nameOfCommit, pickSteps, type Step } from "./step.js";
 import type { Workplace } from "./workplace.js";
@@ -73,6 +75,22 @@ async function versionsExplained(checkout: Checkout, step: Step, conflicts: read
   return explained.some(({ id }) => old.has(id) !== theirs.has(id)) ? explained.length : 0;
 }
 
+/** A conflict over a file's place may hold no version that is new with theirs. Then only git's merge can tell. */
+async function stepsThatConflictSo(
+  workplace: Workplace,
+  suspects: readonly Step[],
+  conflicts: readonly Entry[],
+): Promise<Step[]> {
+  const steps: Step[] = [];
+  for (const step of suspects) {
+    const { stages } = await mergeByGit(workplace, step, {});
+    // Not by path, which may hold a side's label.
+    const versions = new Set(stages.map(({ stage, id }) => `${stage} ${id}`));
+    if (conflicts.every(({ stage, id }) => versions.has(`${stage} ${id}`))) steps.push(step);
+  }
+  return steps;
+}
+
 /** The steps that may have left these conflicts or, if there are none, these staged changes. */
 export async function unnamedSteps(workplace: Workplace, head: ObjectId, conflicts: readonly Entry[]): Promise<Step[]> {
   const { checkout } = workplace;
@@ -84,5 +102,10 @@ export async function unnamedSteps(workplace: Workplace, head: ObjectId, conflic
   for (const step of suspects) scores.push(await versionsExplained(checkout, step, conflicts));
   const best = Math.max(0, ...scores);
   const isExplained = 2 * best > conflicts.filter(({ stage }) => stage !== 2).length;
-  return isExplained ? suspects.filter((_, index) => scores[index] === best) : [await stepOfConflicts(workplace, head)];
+  if (isExplained) return suspects.filter((_, index) => scores[index] === best);
+  const pathsAt = (wanted: number): Path[] => pathsOf(conflicts.filter(({ stage }) => stage === wanted));
+  const ours = new Set(pathsAt(2));
+  const isOverContent = pathsAt(3).some((path) => ours.has(path));
+  const steps = isOverContent ? [] : await stepsThatConflictSo(workplace, suspects, conflicts);
+  return steps.length > 0 ? steps : [await stepOfConflicts(workplace, head)];
 }
