@@ -152,3 +152,12 @@ test("a commit is checked afresh if the one before it did not end as foreseen", 
   expect(checkout.sh(`${rebase} && ${move} && git rebase --continue`).status).toBe(0);
   expect(checkout.edited("HEAD")).toBe("src/iris/tool.cfg");
 });
+
+test("a driver still sees the extra certificates, which the strategy does not load", () => {
+  const checkout = checkoutOf({ ancestor: { a: "0\n" }, base: [{ a: "1\n" }], head: [{ a: "2\n" }] });
+  checkout.write(".git/info/attributes", "a merge=telling\n");
+  checkout.git("config", "merge.telling.driver", 'echo "$NODE_EXTRA_CA_CERTS" >%A');
+  const { status, output } = checkout.sh("NODE_EXTRA_CA_CERTS='no such.pem' git merge -s follow origin/base");
+  expect([status, checkout.read("a")]).toEqual([0, "no such.pem\n"]);
+  expect(output).not.toContain("Ignoring extra certs");
+});
