@@ -1,5 +1,5 @@
 import type { Annotation, CheckAction } from "../src/report/check-run.js";
-import type { CheckRun, World } from "./model.js";
+import { ACTIONS_BOT, type CheckRun, type World } from "./model.js";
 import { NOT_FOUND, ok, type Routes, refusal } from "./routing.js";
 import { runView } from "./views.js";
 
@@ -37,18 +37,19 @@ export function checkRoutes(world: World): Routes {
   return {
     "POST /repos/{owner}/{repo}/check-runs": {
       needs: "checks:write",
-      async answer({ body }, repository) {
+      async answer({ body, token }, repository) {
         const missing = (await repository.hasCommit(body.head_sha))
           ? undefined
           : `No commit found for ${body.head_sha}`;
         const problem = brokenLimit(body) ?? missing;
         if (problem) return refusal(422, problem);
+        const byWorkflow = token?.login === ACTIONS_BOT;
         const run: CheckRun = {
           id: world.nextId(),
           name: body.name,
           head: body.head_sha,
           externalId: body.external_id ?? "",
-          detailsUrl: body.details_url ?? null,
+          detailsUrl: byWorkflow ? null : (body.details_url ?? null),
           status: body.conclusion ? "completed" : (body.status ?? "queued"),
           conclusion: body.conclusion ?? null,
           completedAt: world.tick(),
@@ -56,9 +57,11 @@ export function checkRoutes(world: World): Routes {
           summary: body.output?.summary ?? "",
           annotations: [...(body.output?.annotations ?? [])],
           actions: body.actions ?? [],
+          // The commit's oldest suite, whichever workflow that belongs to.
+          suite: byWorkflow ? repository.suites.find(({ head }) => head === body.head_sha) : undefined,
         };
         repository.runs.push(run);
-        return ok(runView(repository, run), 201);
+        return ok(runView(world, repository, run), 201);
       },
     },
     "PATCH /repos/{owner}/{repo}/check-runs/{check_run_id}": {
@@ -71,7 +74,7 @@ export function checkRoutes(world: World): Routes {
         const { title = run.title, summary = run.summary, annotations = [] } = body.output ?? {};
         Object.assign(run, { title, summary, actions: body.actions ?? run.actions });
         run.annotations.push(...annotations);
-        return ok(runView(repository, run));
+        return ok(runView(world, repository, run));
       },
     },
     "GET /repos/{owner}/{repo}/commits/{ref}/check-runs": {
@@ -79,7 +82,7 @@ export function checkRoutes(world: World): Routes {
       answer({ params, url }, repository) {
         const name = url.searchParams.get("check_name");
         const latest = repository.runs.findLast((run) => run.head === params.ref && run.name === (name ?? run.name));
-        const runs = latest ? [runView(repository, latest)] : [];
+        const runs = latest ? [runView(world, repository, latest)] : [];
         return ok({ total_count: runs.length, check_runs: runs });
       },
     },

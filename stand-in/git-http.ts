@@ -7,6 +7,8 @@ export interface GitHttpTarget {
   directory: string;
   /** What follows the repository in the URL's path, such as "/info/refs" or "/git-upload-pack". */
   pathInfo: string;
+  /** Leaves it to the caller to end the answer. */
+  keepOpen?: boolean;
 }
 
 const LIKE_GITHUB = {
@@ -60,7 +62,7 @@ export function serveGitHttp(request: IncomingMessage, response: ServerResponse,
     backend.stdout.off("data", receiveHead);
     writeCgiHead(response, received.toString("latin1", 0, end));
     response.write(received.subarray(end + HEAD_END.length));
-    backend.stdout.pipe(response);
+    backend.stdout.pipe(response, { end: !target.keepOpen });
   });
   // Either side may hang up early. Closing the pipes ends the backend and the programs that it started.
   backend.stdin.on("error", () => {});

@@ -2,7 +2,18 @@ import type { ObjectId } from "../src/engine/objects/store.js";
 import type { Rebase } from "../src/engine/report.js";
 import { addComment } from "./comment-routes.js";
 import { type Changes, git, mergedTree, readRefs, writeCommits } from "./git-commands.js";
-import type { CheckRun, Installation, IssueComment, PullRequest, RepositoryState, Role, Rule, World } from "./model.js";
+import type {
+  CheckRun,
+  CommitStatus,
+  Installation,
+  IssueComment,
+  PullRequest,
+  RepositoryState,
+  Role,
+  Rule,
+  Suite,
+  World,
+} from "./model.js";
 import { commentView, mergeSettingsView, pullView, repositoryView, runView, userView } from "./views.js";
 import type { Webhooks } from "./webhooks.js";
 
@@ -26,6 +37,8 @@ export class HostedRepository implements RepositoryState {
   readonly pulls: PullRequest[] = [];
   comments: IssueComment[] = [];
   readonly runs: CheckRun[] = [];
+  readonly suites: Suite[] = [];
+  readonly statuses: CommitStatus[] = [];
   #refs = new Map<string, ObjectId>();
   #noticing: Promise<unknown> = Promise.resolve();
 
@@ -67,7 +80,10 @@ export class HostedRepository implements RepositoryState {
   }
 
   /** With `fork`, the branch leaves this repository, and only refs/pull/ holds its commits. */
-  async openPull(branch: string, { base = this.defaultBranch, fork = false } = {}): Promise<PullRequest> {
+  async openPull(
+    branch: string,
+    { base = this.defaultBranch, fork = false, editable = false, stack = "" } = {},
+  ): Promise<PullRequest> {
     const pull: PullRequest = {
       number: this.pulls.length + 1,
       state: "open",
@@ -75,6 +91,8 @@ export class HostedRepository implements RepositoryState {
       branch,
       head: this.tip(branch),
       fork,
+      editable,
+      stack,
     };
     if (fork) {
       await git(this.directory, "update-ref", headRef(pull), pull.head);
@@ -84,6 +102,11 @@ export class HostedRepository implements RepositoryState {
     this.pulls.push(pull);
     await this.announcePull("opened", pull);
     return pull;
+  }
+
+  close(pull: PullRequest): Promise<void> {
+    pull.state = "closed";
+    return this.announcePull("closed", pull);
   }
 
   async comment(pull: PullRequest, body: string, author = WRITER): Promise<IssueComment> {
@@ -107,13 +130,13 @@ export class HostedRepository implements RepositoryState {
   press(run: CheckRun, sender = WRITER): Promise<void> {
     const [action] = run.actions;
     if (!action) throw new Error(`the run "${run.title}" has no button`);
-    const fields = { check_run: runView(this, run), requested_action: { identifier: action.identifier } };
+    const fields = { check_run: runView(this.world, this, run), requested_action: { identifier: action.identifier } };
     return this.announce("check_run", { action: "requested_action", ...fields }, sender);
   }
 
   rerun(run: CheckRun, subject: "check_run" | "check_suite" = "check_run"): Promise<void> {
-    const { head_sha, app, pull_requests } = runView(this, run) as Record<string, unknown>;
-    const view = subject === "check_run" ? runView(this, run) : { head_sha, app, pull_requests };
+    const { head_sha, app, pull_requests } = runView(this.world, this, run) as Record<string, unknown>;
+    const view = subject === "check_run" ? runView(this.world, this, run) : { head_sha, app, pull_requests };
     return this.announce(subject, { action: "rerequested", [subject]: view });
   }
 
@@ -131,6 +154,17 @@ export class HostedRepository implements RepositoryState {
     const run = this.runs.findLast((each) => each.head === head);
     if (!run) throw new Error(`${head} has no check run`);
     return run;
+  }
+
+  /** What a required check can find on a commit, by name. Of each workflow's suites, only the newest counts. */
+  mergeBox({ head }: { head: ObjectId }): Record<string, string | null> {
+    const isHidden = (suite: Suite): boolean =>
+      suite !== this.suites.findLast((each) => each.head === head && each.workflow === suite.workflow);
+    const runs = this.runs.filter((run) => run.head === head && !(run.suite && isHidden(run.suite)));
+    return Object.fromEntries([
+      ...runs.map(({ name, conclusion }) => [name, conclusion]),
+      ...this.statuses.filter((status) => status.head === head).map(({ context, state }) => [context, state]),
+    ]);
   }
 
   replies(pull: PullRequest): IssueComment[] {

@@ -9,6 +9,7 @@ export interface Installation {
   owner: string;
   permissions: Permissions;
   active: boolean;
+  callsPerHour: number;
   callsLeft: number;
 }
 
@@ -30,6 +31,10 @@ export interface PullRequest {
   branch: string;
   head: ObjectId;
   fork: boolean;
+  /** For a fork: whether its owner allows edits by maintainers. */
+  editable?: boolean;
+  /** The trunk of the stack that it is in. */
+  stack?: string;
   /** GitHub's test merge, where it has made one. */
   testMerge?: ObjectId;
 }
@@ -63,6 +68,22 @@ export interface CheckRun {
   summary: string;
   annotations: Annotation[];
   actions: CheckAction[];
+  /** Set for a run that a workflow made. */
+  suite?: Suite;
+}
+
+/** What a run of a workflow adds to a commit. */
+export interface Suite {
+  head: ObjectId;
+  workflow: string;
+}
+
+export interface CommitStatus {
+  head: ObjectId;
+  context: string;
+  state: string;
+  description: string | null;
+  targetUrl: string | null;
 }
 
 /** What the API knows of a repository. */
@@ -87,6 +108,8 @@ export interface RepositoryState {
   pulls: PullRequest[];
   comments: IssueComment[];
   runs: CheckRun[];
+  suites: Suite[];
+  statuses: CommitStatus[];
   hasCommit(id: string): Promise<boolean>;
   /** Notices what a push has changed, and sends its deliveries. */
   notice(sender: string): Promise<void>;
@@ -94,6 +117,9 @@ export interface RepositoryState {
 }
 
 export const APP = { id: 4242, slug: "merge-preview", login: "merge-preview[bot]" } as const;
+export const ACTIONS_BOT = "github-actions[bot]";
+/** The owner of every fork. */
+export const CONTRIBUTOR = "contributor";
 export const CALLS_PER_HOUR = 5_000;
 
 export const DEFAULT_PERMISSIONS: Readonly<Permissions> = {

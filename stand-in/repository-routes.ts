@@ -1,6 +1,6 @@
 import { readPath } from "./git-commands.js";
 import { gitDataRoutes } from "./git-data-routes.js";
-import type { World } from "./model.js";
+import { allows, CONTRIBUTOR, type World } from "./model.js";
 import { NOT_FOUND, ok, page, type Routes } from "./routing.js";
 import { mergeSettingsView, pullView, repositoryView, userView } from "./views.js";
 
@@ -11,13 +11,19 @@ export function repositoryRoutes(world: World): Routes {
     ...gitDataRoutes(),
     "GET /repos/{owner}/{repo}": {
       needs: "metadata:read",
-      answer: (_call, repository) => ok({ ...repositoryView(world, repository), ...mergeSettingsView(repository) }),
+      answer({ token }, repository) {
+        const mayKnow = allows(token?.permissions ?? {}, "contents", "write");
+        return ok({ ...repositoryView(world, repository), ...(mayKnow && mergeSettingsView(repository)) });
+      },
     },
     "GET /repos/{owner}/{repo}/pulls": {
       needs: "pull_requests:read",
       answer(call, repository) {
         const [state, base] = [call.url.searchParams.get("state") ?? "open", call.url.searchParams.get("base")];
-        const pulls = repository.pulls.filter((pull) => pull.state === state && pull.base === (base ?? pull.base));
+        const head = call.url.searchParams.get("head");
+        const pulls = repository.pulls
+          .filter((pull) => pull.state === state && pull.base === (base ?? pull.base))
+          .filter(({ fork, branch }) => !head || head === `${fork ? CONTRIBUTOR : call.params.owner}:${branch}`);
         return page(call, pulls.reverse(), (items) => items.map((pull) => pullView(world, repository, pull)));
       },
     },
@@ -25,7 +31,9 @@ export function repositoryRoutes(world: World): Routes {
       needs: "pull_requests:read",
       answer({ params }, repository) {
         const pull = repository.pulls.find(({ number }) => number === Number(params.pull_number));
-        return pull ? ok(pullView(world, repository, pull)) : NOT_FOUND;
+        if (!pull) return NOT_FOUND;
+        // The list does not have this field.
+        return ok({ ...pullView(world, repository, pull), maintainer_can_modify: pull.editable ?? false });
       },
     },
     "GET /repos/{owner}/{repo}/collaborators/{username}/permission": {

@@ -31,6 +31,7 @@ export type Routes = Record<string, Route>;
 export const ok = (body: unknown, status = 200): ApiAnswer => ({ status, body });
 export const refusal = (status: number, message: string): ApiAnswer => ({ status, body: { message } });
 export const NOT_FOUND = refusal(404, "Not Found");
+export const NOT_ACCESSIBLE = refusal(403, "Resource not accessible by integration");
 
 /** One page of a list, with GitHub's `link` header. */
 export function page<Item>(

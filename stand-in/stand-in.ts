@@ -8,6 +8,7 @@ import { text } from "node:stream/consumers";
 import { appRoutes, issueToken } from "./app-routes.js";
 import { checkRoutes } from "./check-routes.js";
 import { commentRoutes } from "./comment-routes.js";
+import { forkAllowsEdits, forkPath, withFork } from "./fork.js";
 import { git } from "./git-commands.js";
 import { serveGitHttp } from "./git-http.js";
 import { HostedRepository } from "./hosted-repository.js";
@@ -23,7 +24,16 @@ import {
   World,
 } from "./model.js";
 import { repositoryRoutes } from "./repository-routes.js";
-import { type ApiAnswer, type ApiCall, matchRoute, NOT_FOUND, type Routes, refusal } from "./routing.js";
+import {
+  type ApiAnswer,
+  type ApiCall,
+  matchRoute,
+  NOT_ACCESSIBLE,
+  NOT_FOUND,
+  type Routes,
+  refusal,
+} from "./routing.js";
+import { statusRoutes } from "./status-routes.js";
 import { Webhooks } from "./webhooks.js";
 
 /** Sees each API call, and may answer in place of the stand-in, or delay or change its answer. */
@@ -62,6 +72,7 @@ export class StandIn {
     ...repositoryRoutes(this.world),
     ...commentRoutes(this.world),
     ...checkRoutes(this.world),
+    ...statusRoutes(),
   };
   readonly #server = createServer({ keepAliveTimeout: 75_000 }, (request, response) => {
     this.#requests++;
@@ -103,6 +114,7 @@ export class StandIn {
       owner,
       permissions: granted,
       active: true,
+      callsPerHour: CALLS_PER_HOUR,
       callsLeft: CALLS_PER_HOUR,
     };
     this.world.installations.push(installation);
@@ -115,10 +127,10 @@ export class StandIn {
     return this.webhooks.send("installation", { action, installation: { id: installation.id } });
   }
 
-  async addRepository(installation: Installation, name: string): Promise<HostedRepository> {
+  async addRepository(installation: Installation, name: string, objectFormat = "sha1"): Promise<HostedRepository> {
     const directory = join(this.directory, installation.owner, `${name}.git`);
     mkdirSync(directory, { recursive: true });
-    await git(directory, "init", "--quiet", "--bare", "--template=");
+    await git(directory, "init", "--quiet", "--bare", "--template=", `--object-format=${objectFormat}`);
     const repository = new HostedRepository(this.world, this.webhooks, installation, name, directory);
     this.world.repositories.push(repository);
     return repository;
@@ -166,7 +178,7 @@ export class StandIn {
     const repository = this.world.find(params.owner, params.repo);
     if (!repository || !reaches(token, repository)) return NOT_FOUND;
     const [name, level] = route.needs.split(":");
-    if (!allows(token.permissions, name, level)) return refusal(403, "Resource not accessible by integration");
+    if (!allows(token.permissions, name, level)) return NOT_ACCESSIBLE;
     return route.answer(call, repository);
   }
 
@@ -175,7 +187,7 @@ export class StandIn {
     const { installation } = token;
     installation.callsLeft = Math.max(0, installation.callsLeft - 1);
     return {
-      "x-ratelimit-limit": String(CALLS_PER_HOUR),
+      "x-ratelimit-limit": String(installation.callsPerHour),
       "x-ratelimit-remaining": String(installation.callsLeft),
       "x-ratelimit-reset": String(Math.ceil(Date.now() / 1000) + 3600),
     };
@@ -193,7 +205,8 @@ export class StandIn {
     const [, owner, name, pathInfo] = GIT_PATH.exec(url.pathname) ?? [];
     const [user, password] = Buffer.from(basic, "base64").toString().split(":");
     const token = this.world.tokens.get(password);
-    const repository = this.world.find(owner, name);
+    const forked = this.world.repositories.find((each) => url.pathname.startsWith(`${forkPath(each)}/`));
+    const repository = forked ?? this.world.find(owner, name);
     const pushes = url.href.includes("git-receive-pack");
     const refuse = (status: number, message: string): void =>
       void response.writeHead(status, { "www-authenticate": "Basic" }).end(message);
@@ -201,7 +214,11 @@ export class StandIn {
     if (!repository || !reaches(token, repository)) return refuse(404, "Repository not found.");
     if (!allows(token.permissions, "contents", pushes ? "write" : "read"))
       return refuse(403, "Write access to repository not granted.");
-    await serveGitHttp(request, response, { directory: repository.directory, pathInfo });
+    if (forked && pushes && !forkAllowsEdits(forked)) return refuse(403, `Permission to ${owner}/${name}.git denied.`);
+    if (forked) {
+      await withFork(forked, (directory) => serveGitHttp(request, response, { directory, pathInfo, keepOpen: true }));
+      response.end();
+    } else await serveGitHttp(request, response, { directory: repository.directory, pathInfo });
     if (pushes) await repository.notice(token.login ?? APP.login);
   }
 }

@@ -1,4 +1,13 @@
-import { APP, type CheckRun, type IssueComment, type PullRequest, type RepositoryState, type World } from "./model.js";
+import { forkPath } from "./fork.js";
+import {
+  APP,
+  type CheckRun,
+  CONTRIBUTOR,
+  type IssueComment,
+  type PullRequest,
+  type RepositoryState,
+  type World,
+} from "./model.js";
 
 // The fields of GitHub's JSON that the app has a use for.
 
@@ -30,11 +39,12 @@ export function mergeSettingsView({ mergeMethods }: RepositoryState): object {
 /** A delivery tells more of the repository than the API does: `settings`. */
 export function pullView(world: World, repository: RepositoryState, pull: PullRequest, settings: object = {}): object {
   const repo = { ...repositoryView(world, repository), ...settings };
-  const owner = pull.fork ? "contributor" : repository.installation.owner;
-  const fork = { id: repository.id + 1_000_000, clone_url: `${world.url}/fork/${repository.name}.git` };
+  const owner = pull.fork ? CONTRIBUTOR : repository.installation.owner;
+  const fork = { id: repository.id + 1_000_000, clone_url: world.url + forkPath(repository) };
   return {
     number: pull.number,
     state: pull.state,
+    stack: pull.stack ? { base: { ref: pull.stack, sha: "0".repeat(40) } } : null,
     merge_commit_sha: pull.testMerge ?? null,
     head: { sha: pull.head, ref: pull.branch, user: userView(owner), repo: pull.fork ? fork : repo },
     // On GitHub this is often not the branch's tip, so here it is never of any use.
@@ -60,13 +70,14 @@ export function reactionView({ id, content, author, createdAt }: IssueComment["r
   return { id, content, user: userView(author), created_at: createdAt };
 }
 
-export function runView(repository: RepositoryState, run: CheckRun): object {
+export function runView(world: World, repository: RepositoryState, run: CheckRun): object {
   const pulls = repository.pulls.filter((pull) => !pull.fork && pull.state === "open" && pull.head === run.head);
   return {
     id: run.id,
     name: run.name,
     head_sha: run.head,
     external_id: run.externalId,
+    html_url: `${world.url}/${repository.installation.owner}/${repository.name}/runs/${run.id}`,
     status: run.status,
     conclusion: run.conclusion,
     completed_at: run.completedAt,
