@@ -126,7 +126,7 @@ function conclusionOf(landing: Landing, { failOn }: CheckContext): RenderedCheck
   return verdict === "conflict" ? "neutral" : "success";
 }
 
-function titleOf(landing: Landing, names: SideNames, { pushedFix }: CheckContext): string {
+function titleOf(landing: Landing, names: SideNames, { pushedFix, failOn }: CheckContext): string {
   const { report, safeButtons } = landing;
   if (isAvoidable(landing)) {
     // A hint that the merge has already obeyed still says where the rebase goes wrong.
@@ -135,7 +135,9 @@ function titleOf(landing: Landing, names: SideNames, { pushedFix }: CheckContext
       verdictOf(report) === "undecided" || !findings.some(isLoud)
         ? "git may misplace changes"
         : whatHappens({ ...report, findings }, names);
-    return clipHeadline(`Use ${safeButtons}: with ${REBASE_BUTTON}, ${why}`);
+    // A check that fails disables every button.
+    const lead = failOn === "warning" ? "In a rebase" : `Use ${safeButtons}: with ${REBASE_BUTTON}`;
+    return clipHeadline(`${lead}, ${why}`);
   }
   const title = headline(report, names);
   return pushedFix && verdictOf(report) === "fine"
