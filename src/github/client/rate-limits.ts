@@ -9,6 +9,8 @@ const SHORTEST_WAIT_MS = 1_000;
 const LONGEST_GROWN_WAIT_MS = 30 * 60_000;
 /** The share of the hourly budget that bulk work leaves to people who are waiting. */
 const RESERVE = 0.1;
+/** What the jobs that are under way may still spend, once no more are started. */
+const CALLS_UNDER_WAY = 40;
 
 interface Block {
   until: number;
@@ -33,14 +35,20 @@ export class RateLimits {
     throwIfAhead(this.#lowUntil.get(account));
   }
 
+  hasSpare(account: Account): boolean {
+    return (this.#lowUntil.get(account) ?? 0) <= Date.now();
+  }
+
   /** Learns from an answer, and throws `RateLimited` if it is a refusal for a limit. */
   observe(account: Account, answer: Pick<Response, "status" | "headers">, body: string, method = "GET"): void {
     const { status, headers } = answer;
     const header = (name: string): number => Number(headers.get(name) ?? Number.NaN);
     const remaining = header("x-ratelimit-remaining");
     const resetAt = header("x-ratelimit-reset") * 1000;
-    if (remaining < header("x-ratelimit-limit") * RESERVE) this.#lowUntil.set(account, resetAt);
-    else this.#lowUntil.delete(account);
+    const reserve = header("x-ratelimit-limit") * RESERVE;
+    if (remaining < reserve + Math.min(reserve, CALLS_UNDER_WAY)) this.#lowUntil.set(account, resetAt);
+    // An error page has no such headers, and says nothing of the budget.
+    else if (!Number.isNaN(remaining)) this.#lowUntil.delete(account);
 
     const now = Date.now();
     const onWrite = method !== "GET";
