@@ -14,6 +14,7 @@ const total = (steps) => steps.reduce((sum, { seconds }) => sum + seconds, 0);
 const action = downloadAction();
 const github = await StandIn.start(join(scratch, "github"));
 const repository = await github.addRepository(github.addInstallation("bench"), "project");
+repository.mergeMethods = ["merge", "squash", "rebase"];
 const workflow = new Workflow(github, repository, scratch);
 const runLatest = () => runAction(action, workflow.prepare(workflow.takeEvents().at(-1)));
 

@@ -189,11 +189,20 @@ async function timeBasePush(deployment, repository, name) {
   report(`${name}: writes`, calls.filter(isWrite).length, 0);
 }
 
+/** The app learns the methods from a delivery, and the next push puts them in the checks that have others. */
+async function allowMethods(deployment, repository, methods) {
+  repository.mergeMethods = methods;
+  await repository.announcePull("reopened", repository.pulls[0]);
+  await deployment.settled(PATIENCE_MS);
+  await repository.commit("main", edit(FILES - 2, methods.join()));
+  await deployment.settled(PATIENCE_MS);
+}
+
 async function basePush(deployment, repository) {
   const { mergeMethods } = repository;
-  repository.mergeMethods = ["merge", "squash"];
+  await allowMethods(deployment, repository, ["merge", "squash"]);
   await timeBasePush(deployment, repository, "base push");
-  repository.mergeMethods = mergeMethods;
+  await allowMethods(deployment, repository, mergeMethods);
   await timeBasePush(deployment, repository, "base push, rebases too");
 }
 

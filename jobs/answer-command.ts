@@ -10,7 +10,8 @@ import { latestRun } from "../src/github/checks/check-runs.js";
 import { fingerprint } from "../src/github/checks/fingerprint.js";
 import { type Command, type CommentError, HINT_HELP } from "../src/github/conversation/comment-commands.js";
 import { ensureComment, replyTo } from "../src/github/conversation/comments.js";
-import { buildLedger, isHint, isRefusal, type Request } from "../src/github/conversation/hint-ledger.js";
+import { buildLedger, isHint, type Request } from "../src/github/conversation/hint-ledger.js";
+import { ownsBranch } from "../src/github/conversation/permissions.js";
 import { ensureReaction, ownReactions } from "../src/github/conversation/reactions.js";
 import { commentRequest, type ReplyRecord } from "../src/github/conversation/reply-record.js";
 import {
@@ -30,8 +31,8 @@ import type { TaskOf } from "../src/queue/job.js";
 import { typedNote } from "../src/queue/typed-note.js";
 import { hintsOverruleGit } from "../src/report/verdict.js";
 
-/** Beyond these, a person's commands get only a reaction: replies spend the installation's hourly allowance. */
-const REFUSALS_PER_AUTHOR = 5;
+/** Beyond these, what someone without access asks in vain gets only a reaction: replies spend the installation's hourly allowance. */
+const FRUITLESS_REPLIES = 5;
 
 /** The commands that the app last reacted to. A reaction's time cannot tell of an edit made while its job ran. */
 const reactedNote = typedNote("reacted.v1", z.string(), 7 * 24 * 3600_000);
@@ -51,10 +52,22 @@ function recordFor(request: Request, outcome: ReplyRecord["outcome"], accepted?:
   return { v: 1, to: commentRequest(request.comment.id), commands: request.fingerprint, outcome, accepted };
 }
 
-function refuse({ pull, requests, settings }: PullState, request: Request): Answer {
-  const before = requests.filter(({ author, record }) => author === request.author && isRefusal(record));
-  const text = pull.open ? refusalText(request.author, settings.settings.hintPermission) : CLOSED_TEXT;
-  return { sections: before.length < REFUSALS_PER_AUTHOR ? [text] : [], record: recordFor(request, "refused") };
+const hasRepliesLeft = ({ requests }: PullState, request: Request): boolean =>
+  requests.filter(({ author, record }) => author === request.author && record && record.outcome !== "done").length <
+  FRUITLESS_REPLIES;
+
+/** The owner of a fork may ask for the fix, and for nothing that could change it. */
+function isAllowed(state: PullState, request: Request): boolean {
+  if (state.permitted.has(request.author)) return true;
+  const onlyApplies = has(request, "apply") && !request.commands.some(isHint) && !has(request, "clear");
+  return ownsBranch(state.pull, request.author) && onlyApplies && request.errors.length === 0;
+}
+
+function refuse(state: PullState, request: Request): Answer {
+  const { pull, settings } = state;
+  const mayApply = ownsBranch(pull, request.author) && pull.forkIsEditable;
+  const text = pull.open ? refusalText(request.author, settings.settings.hintPermission, { mayApply }) : CLOSED_TEXT;
+  return { sections: hasRepliesLeft(state, request) ? [text] : [], record: recordFor(request, "refused") };
 }
 
 /** Tries the comment's hints in the engine, to learn which are mistaken and what each `accept` stands for. */
@@ -111,7 +124,7 @@ async function obey(session: PullSession, request: Request): Promise<Answer> {
   // An earlier attempt may have pushed the fix and failed to reply. That made the comment's hints stale, not mistaken.
   if (
     has(request, "apply") &&
-    !replyTo(conversation, source) &&
+    !replyTo(conversation, source)?.record.commands &&
     (await findPushed(session.access.repository, pull.head, source))
   ) {
     mistakes.length = 0;
@@ -144,7 +157,8 @@ async function obey(session: PullSession, request: Request): Promise<Answer> {
     sections.push(listText(settings.settings.hints, verdict.question.hints));
   }
   if (has(request, "help")) sections.push(HINT_HELP);
-  return { sections, record: { ...request.record, outcome: fine ? "done" : "problem" } };
+  const isSilent = !fine && !session.state.permitted.has(request.author) && !hasRepliesLeft(session.state, request);
+  return { sections: isSilent ? [] : sections, record: { ...request.record, outcome: fine ? "done" : "problem" } };
 }
 
 /**
@@ -177,7 +191,7 @@ export async function answerCommand(context: JobContext, task: TaskOf<"answer">)
   if (request.record || (!reply && hasReacted)) {
     if (request.record) await react(request.record);
     await refreshCheck(state);
-  } else if (pull.open && state.permitted.has(request.author)) {
+  } else if (pull.open && isAllowed(state, request)) {
     await PullSession.run(state, undefined, async (session) => send(await obey(session, request)));
   } else {
     const answer = refuse(state, request);

@@ -5,8 +5,8 @@ import { readPullState } from "../src/checking/pull-state.js";
 import { isPushed, pushFix } from "../src/checking/push-fix.js";
 import { parseStamp } from "../src/github/checks/check-stamp.js";
 import { ensureComment, replyTo } from "../src/github/conversation/comments.js";
-import { hasAccess } from "../src/github/conversation/permissions.js";
-import type { ReplyRecord } from "../src/github/conversation/reply-record.js";
+import { hasAccess, ownsBranch } from "../src/github/conversation/permissions.js";
+import { buttonRequest, type ReplyRecord } from "../src/github/conversation/reply-record.js";
 import { CLOSED_TEXT, fixText, refusalText, replyBody } from "../src/github/conversation/reply-text.js";
 import type { TaskOf } from "../src/queue/job.js";
 
@@ -14,13 +14,14 @@ import type { TaskOf } from "../src/queue/job.js";
 export async function applyFix(context: JobContext, task: TaskOf<"apply-fix">): Promise<void> {
   const state = await readPullState(context, task);
   const { api, pull } = state;
-  const to = `run ${task.run} by ${task.sender}`;
+  const to = buttonRequest(task.run, task.sender);
   let existing = replyTo(state.conversation, to);
   const reply = async (outcome: ReplyRecord["outcome"], text: string): Promise<void> =>
     void (await ensureComment(api, pull.number, existing, replyBody([text], { to, outcome })));
 
   const needed = state.settings.settings.hintPermission;
-  if (!(await hasAccess(api, task.sender, needed))) return reply("refused", refusalText(task.sender, needed));
+  const mayApply = ownsBranch(pull, task.sender) || (await hasAccess(api, task.sender, needed));
+  if (!mayApply) return reply("refused", refusalText(task.sender, needed));
   if (!pull.open) return reply("refused", CLOSED_TEXT);
 
   await PullSession.run(state, undefined, async (session) => {

@@ -49,7 +49,8 @@ interface Missed extends Delivery {
 /** What a pass over the open pull requests would not make up for. */
 function isRequest({ event, action }: Delivery): boolean {
   if (["issue_comment", "merge_group", "installation", "installation_repositories"].includes(event)) return true;
-  return ["synchronize", "rerequested", "requested_action"].includes(action ?? "");
+  // Only its delivery tells a new pull request the merge methods.
+  return ["opened", "synchronize", "rerequested", "requested_action"].includes(action ?? "");
 }
 
 /** Where the queue is new, wiped or restarted, this first starts a pass over every open pull request. */

@@ -124,18 +124,18 @@ export async function previewMergeGroup(context: JobContext, task: TaskOf<"merge
   const settings = await loadSettings(api, notes);
   const pull = task.pull === null ? null : await getPull(api, task.pull);
   const inputs = {
-    pull: pull ?? { baseBranch: base, headBranch: head },
+    pull: pull ?? { baseBranch: base, headBranch: head, head },
     settings,
-    policy: new RepositoryPolicy(api, notes),
+    policy: new RepositoryPolicy(api),
     hints: [],
     notes: [],
   };
   const target: Target = { of: "group", pull: pull?.number, base, head, inputs, trigger };
   const show = async (check: RenderedCheck): Promise<void> =>
-    publish(context, api, target, check, await latestRun(api, head));
+    void (await publish(context, api, target, check, await latestRun(api, head)));
   if (!pull) return show(failureCheck(context, inputs, "the queue's branch names no pull request"));
 
   await reportingTrouble(context, api, target, () =>
-    withRepository(context, api, pull.cloneUrl, async (access) => show(await assessGroup(access, task, pull, inputs))),
+    withRepository(context, api, pull, async (access) => show(await assessGroup(access, task, pull, inputs))),
   );
 }

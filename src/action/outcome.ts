@@ -1,4 +1,5 @@
-import { hasStatus, RateLimited } from "../github/client/errors.js";
+import { STATUS_NAME } from "../github/checks/commit-statuses.js";
+import { hasStatus, RateLimited, Unsupported } from "../github/client/errors.js";
 import { safeMessage } from "../github/client/redact.js";
 import { Postponed } from "../queue/backend.js";
 import type { Task } from "../queue/job.js";
@@ -11,6 +12,13 @@ const ATTEMPTS = 6;
 const LONGEST_RUN_MS = 10 * 60_000;
 /** GitHub drops a step's whole summary if it is over 1 MiB. */
 const SUMMARY_BYTES = 1_000_000;
+
+const NO_STATUS =
+  `The status "${STATUS_NAME}" was not posted. Add "statuses: write" under "permissions" in the workflow's file, ` +
+  "and require that status in place of the check, which GitHub hides when a pull request is edited or reopened.";
+
+const annotation = (level: "warning" | "error", text: string): string =>
+  `::${level}::${terminalText(text).replaceAll("%", "%25")}`;
 
 export interface PostedCheck {
   of: "pull" | "group";
@@ -26,12 +34,14 @@ function explain(error: unknown): string {
   if (error instanceof RateLimited) return `${cause}. Re-run this job after that.`;
   if (hasStatus(error, 401)) return `GitHub does not accept the workflow's token: ${cause}`;
   if (!hasStatus(error, 403)) return cause;
-  const needed = '"checks: write", "pull-requests: write" and "contents: read" or "write"';
+  const needed = '"checks: write", "statuses: write", "pull-requests: write" and "contents: read" or "write"';
   return `GitHub refused the workflow's token: ${cause}. The workflow's permissions must have ${needed}.`;
 }
 
 /** What one run of a workflow has done, and what it could not do. */
 export class Outcome {
+  /** Set if the token may not write statuses. The checks stand, so that is no failure. */
+  lacksStatuses = false;
   readonly #startedAt = Date.now();
   readonly #verdicts = new Map<string, PostedCheck>();
   /** The pull requests that each cause has left undone. */
@@ -51,7 +61,7 @@ export class Outcome {
     const isOver =
       error instanceof RateLimited
         ? error.until > this.#startedAt + LONGEST_RUN_MS
-        : attempt >= ATTEMPTS || hasStatus(error, 401, 403);
+        : attempt >= ATTEMPTS || hasStatus(error, 401, 403) || error instanceof Unsupported;
     if (!isOver) return false;
     const pulls = this.#failures.get(explain(error)) ?? new Set();
     if ("pull" in task && task.pull) pulls.add(task.pull);
@@ -64,13 +74,14 @@ export class Outcome {
     const verdicts = [...this.#verdicts].map(([subject, { check }]) =>
       terminalText(`${subject}: ${check.conclusion}. ${check.title}`),
     );
-    const errors = this.#problems().map((problem) => `::error::${terminalText(problem).replaceAll("%", "%25")}`);
-    return verdicts.length + errors.length > 0 ? [...verdicts, ...errors] : ["This event changes no preview."];
+    const errors = this.#problems().map((problem) => annotation("error", problem));
+    const lines = verdicts.length + errors.length > 0 ? [...verdicts, ...errors] : ["This event changes no preview."];
+    return this.lacksStatuses ? [...lines, annotation("warning", NO_STATUS)] : lines;
   }
 
   /** Markdown for the run's page. Checks that fail come first, in case not all fit. */
   summary(): string {
-    const blocks = this.#problems().map(escapeMarkdown);
+    const blocks = [...this.#problems(), ...(this.lacksStatuses ? [NO_STATUS] : [])].map(escapeMarkdown);
     const rank = ({ check }: PostedCheck): number => ["failure", "neutral", "success"].indexOf(check.conclusion);
     const verdicts = [...this.#verdicts.values()].sort((a, b) => rank(a) - rank(b));
     let bytes = 0;

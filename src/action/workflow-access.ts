@@ -10,6 +10,7 @@ export class WorkflowAccess implements GitHubAccess {
   readonly id = undefined;
   readonly hasButtons = false;
   readonly pushStartsWorkflows: boolean;
+  readonly mayReadMergeMethods = true;
   readonly limits: RateLimits;
   readonly #clients: Clients;
   readonly #token: string;

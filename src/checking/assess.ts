@@ -2,12 +2,9 @@ import { parseCommit } from "../engine/objects/commit.js";
 import type { Preview } from "../engine/options.js";
 import type { HintOutcome, Report } from "../engine/report.js";
 import { safeMessage } from "../github/client/redact.js";
-import {
-  type FixCircumstances,
-  type Obstacle,
-  obstacleText,
-  QUEUED_HINT_REASON,
-} from "../github/conversation/reply-text.js";
+import { type FixCircumstances, type Obstacle, obstacleText } from "../github/conversation/obstacles.js";
+import { QUEUED_HINT_REASON } from "../github/conversation/reply-text.js";
+import { pullsIntoOtherBases } from "../github/repository/pulls.js";
 import { type CheckContext, landsOnlyByRebase } from "../report/check-context.js";
 import { type RenderedCheck, renderCheck, renderFailure } from "../report/check-run.js";
 import { hintsOverruleGit } from "../report/verdict.js";
@@ -53,6 +50,8 @@ function checkContext(services: Services, { pull, settings, notes, queued }: Inp
     ...circumstancesOf(services, pull),
     baseName: pull.baseBranch,
     headName: pull.headBranch,
+    forkIsEditable: pull.forkIsEditable,
+    stacked: pull.stackBase !== undefined,
     failOn: settings.settings.failOn,
     failOnError: settings.settings.failOnError,
     settingsMistakes: settings.problems,
@@ -68,18 +67,23 @@ export function failureCheck(services: Services, inputs: Inputs, error: unknown)
 
 /** What is known to stand in the way of a push before one is tried. */
 async function findObstacle(
+  { api }: RepositoryAccess,
   { queued, pull, policy }: Question,
   { fix, findings }: Report,
   { mergeMethods, rebase }: WaysToLand,
 ): Promise<Obstacle | null> {
   // A rebase drops merge commits, and so the mistake in one too. Only the repair of an earlier rebase is of use.
   const repairsRebase = fix?.kind === "commit" && findings.some((finding) => finding.rebase);
-  if (landsOnlyByRebase(mergeMethods) && (fix ?? rebase?.fix) && !repairsRebase) return "rebase-only";
+  const needsRebase = landsOnlyByRebase(mergeMethods) && (fix ?? rebase?.fix) && !repairsRebase;
+  const bringsBase = !queued && (needsRebase || fix?.kind === "merge");
+  const others = bringsBase ? await pullsIntoOtherBases(api, pull) : [];
+  if (others.length > 0) return { cause: "shared-branch", baseBranch: pull.baseBranch, others };
+  if (needsRebase) return { cause: pull.stackBase ? "stack" : "rebase-only" };
   if (!fix) return null;
-  if (!fix.clean) return "conflict";
-  if (queued) return "queue";
-  if (pull.forkOwner) return "fork";
-  return (await policy.grants()).contents ? null : "permission";
+  if (!fix.clean) return { cause: "conflict" };
+  if (queued) return { cause: "queue" };
+  if (pull.forkOwner && !pull.forkIsEditable) return { cause: "fork" };
+  return (await policy.grants()).contents ? null : { cause: "permission" };
 }
 
 const fitsNothing = ({ status, expandsTo }: HintOutcome): boolean => status === "invalid" || expandsTo?.length === 0;
@@ -127,12 +131,16 @@ async function assessOrThrow(access: RepositoryAccess, question: Question): Prom
   const { preview, notes } = await previewMerge(access, question);
   const { report } = preview;
   const landing = await previewLanding(access, question, report, parseCommit(head, headData).parents);
-  const obstacle = await findObstacle(question, report, landing);
+  const obstacle = await findObstacle(access, question, report, landing);
   const { outcomes, waiting } = await judgeHints(access, question, report, landing.rebase);
   const check = renderCheck(toShow(report, outcomes), {
     ...checkContext(access.context, question),
     ...(obstacle && {
-      fix: { available: false, reason: obstacleText(obstacle, circumstancesOf(access.context, question.pull)) },
+      fix: {
+        available: false,
+        reason: obstacleText(obstacle, circumstancesOf(access.context, question.pull)),
+        sharedBranch: obstacle.cause === "shared-branch",
+      },
     }),
     notes: [...question.notes, ...notes, ...landing.notes],
     pushedFix: !question.queued && requestOf(headData) ? head : undefined,

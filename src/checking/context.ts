@@ -1,9 +1,13 @@
 import type { Logger } from "pino";
+import { algorithmOf } from "../engine/objects/hash.js";
 import type { ObjectId, ObjectStore } from "../engine/objects/store.js";
 import type { Preview, PreviewOptions } from "../engine/options.js";
 import type { CachedRepository, RepositoryCaches } from "../git/remote/cached-repository.js";
+import type { CommitStatuses } from "../github/checks/commit-statuses.js";
 import type { Caller, GitHubAccess } from "../github/client/access.js";
+import { Unsupported } from "../github/client/errors.js";
 import { everydayScope, type RepositoryApi, repositoryApi } from "../github/client/repository-api.js";
+import type { Pull } from "../github/repository/pulls.js";
 import type { Backend } from "../queue/backend.js";
 import { withDeadline } from "../queue/deadline.js";
 import type { RepositoryRef, Task } from "../queue/job.js";
@@ -20,7 +24,9 @@ export interface Services {
   log: Logger;
   /** The git URL that a reader can install the command from. */
   sourceUrl?: string;
-  /** Told of each verdict, whether it needed a new run or not. */
+  /** Set in a workflow, whose check runs GitHub may hide. */
+  statuses?: CommitStatuses;
+  /** Told of each verdict, whether anything had to be written or not. */
   onCheck?(posted: {
     of: "pull" | "group";
     pull?: number;
@@ -51,12 +57,15 @@ export const ACCESS_MINUTES = 15;
 export const apiFor = (context: JobContext, ref: RepositoryRef): RepositoryApi =>
   repositoryApi(context.github, ref, context);
 
-export function withRepository<T>(
+export async function withRepository<T>(
   context: JobContext,
   api: RepositoryApi,
-  cloneUrl: string,
+  { cloneUrl, head }: Pick<Pull, "cloneUrl" | "head">,
   work: (access: RepositoryAccess) => Promise<T>,
 ): Promise<T> {
+  if (algorithmOf(head) !== "sha1") {
+    throw new Unsupported("this repository's objects have SHA-256 ids, and only a SHA-1 repository can be fetched");
+  }
   const { ref } = api;
   const message = `fetching and previewing took more than ${ACCESS_MINUTES} minutes`;
   return withDeadline({ parent: context.signal, ms: ACCESS_MINUTES * 60_000, message }, async (signal) => {

@@ -5,6 +5,7 @@ import type { Preview, PreviewOptions } from "../engine/options.js";
 import type { Rebase, Report } from "../engine/report.js";
 import { safeMessage } from "../github/client/redact.js";
 import { lostRebaseNote } from "../github/conversation/reply-text.js";
+import { findMethods } from "../github/repository/merge-methods.js";
 import type { Pull } from "../github/repository/pulls.js";
 import type { RepositoryPolicy } from "../github/repository/repository-policy.js";
 import type { RepositorySettings } from "../github/repository/settings-file.js";
@@ -14,7 +15,9 @@ import type { RepositoryAccess } from "./context.js";
 
 /** All that a verdict depends on, but for the two commits. */
 export interface Inputs {
-  pull: Pick<Pull, "baseBranch" | "headBranch" | "forkOwner"> & { webUrl?: string };
+  pull: Pick<Pull, "head" | "baseBranch" | "headBranch" | "forkOwner" | "forkIsEditable" | "stackBase"> & {
+    webUrl?: string;
+  };
   settings: RepositorySettings;
   policy: RepositoryPolicy;
   /** From this pull request's comments. */
@@ -30,6 +33,8 @@ export interface Inputs {
   queued?: CheckContext["queued"];
   /** Set where it is already known how the pull request lands. */
   mergeMethods?: readonly MergeMethod[];
+  /** Set where it is known which methods the head's check keeps. */
+  stampedMethods?: MergeMethod[];
 }
 
 export interface Question extends Inputs {
@@ -112,10 +117,14 @@ export async function previewLanding(
   parents: readonly ObjectId[],
 ): Promise<WaysToLand> {
   const { policy, pull, settings } = question;
-  const given = question.mergeMethods ?? settings.settings.mergeMethods;
-  const intoBase = async (): Promise<readonly MergeMethod[] | null> =>
-    given ?? policy.mergeMethodsInto(pull.baseBranch);
-  let methods = isQuiet(merge) ? (given ?? (await policy.mergeMethods())) : await intoBase();
+  // A stack merges only with a linear history, so each layer is rebased whenever what is under it moves.
+  const given = question.mergeMethods ?? (pull.stackBase ? (["rebase"] as const) : settings.settings.mergeMethods);
+  const known = given
+    ? undefined
+    : await findMethods(access.api, access.context.backend.notes, pull.head, question.stampedMethods);
+  const intoBase = async (): Promise<readonly MergeMethod[] | undefined> =>
+    given ?? policy.mergeMethodsInto(pull.baseBranch, known);
+  let methods = isQuiet(merge) ? (given ?? known) : await intoBase();
   // The one step of such a rebase is the merge itself.
   const isOneCommit = parents.length === 1 && merge.ancestors.join() === parents[0];
   const notes: string[] = [];
@@ -129,5 +138,5 @@ export async function previewLanding(
     }
     if (!isQuiet(rebase)) methods = await intoBase();
   }
-  return { mergeMethods: methods ?? undefined, rebase: methods?.includes("rebase") ? rebase : undefined, notes };
+  return { mergeMethods: methods, rebase: methods?.includes("rebase") ? rebase : undefined, notes };
 }

@@ -2,8 +2,9 @@ import type { ObjectId } from "../engine/objects/store.js";
 import { type CheckRun, ensureCheck, latestRun } from "../github/checks/check-runs.js";
 import { MAX_ALSO, pullsOf, type Stamp } from "../github/checks/check-stamp.js";
 import { fingerprint } from "../github/checks/fingerprint.js";
-import { AccessLost, hasStatus, RateLimited } from "../github/client/errors.js";
+import { AccessLost, hasStatus, RateLimited, Unsupported } from "../github/client/errors.js";
 import type { RepositoryApi } from "../github/client/repository-api.js";
+import { methodsToStamp } from "../github/repository/merge-methods.js";
 import { Postponed } from "../queue/backend.js";
 import type { RenderedCheck } from "../report/check-run.js";
 import { failureCheck } from "./assess.js";
@@ -21,14 +22,14 @@ export interface Target extends Pick<Stamp, "of" | "pull" | "also" | "base" | "f
 /** Most trouble passes within two retries, and is not worth a check run. */
 const QUIET_ATTEMPTS = 2;
 
-/** `latest` is the run that the commit shows now. */
+/** `latest` is the run that the commit shows now. Resolves to the stamp of the one that it shows afterwards. */
 export async function publish(
   context: JobContext,
   api: RepositoryApi,
   { head, inputs, also, trigger, ...subject }: Target,
   check: RenderedCheck,
   latest: CheckRun | null,
-): Promise<void> {
+): Promise<Stamp> {
   const { of, pull, base } = subject;
   const { baseBranch, webUrl } = inputs.pull;
   const stamp = {
@@ -37,13 +38,18 @@ export async function publish(
     into: fingerprint(baseBranch),
     digest: check.digest,
     trigger: trigger && fingerprint(trigger),
+    methods: await methodsToStamp(api, context.backend.notes, latest),
   };
   const detailsUrl = webUrl && (of === "pull" ? `${webUrl}/pull/${pull}/checks` : `${webUrl}/commit/${head}/checks`);
-  const written = await ensureCheck(api, { head, stamp, check, detailsUrl }, latest);
-  context.onCheck?.({ of, pull, head, check, written });
-  if (!written) return;
-  context.metrics.checks.inc({ conclusion: check.conclusion });
-  context.log.info({ head, base, conclusion: check.conclusion, title: check.title }, "check run written");
+  const { id, url } = await ensureCheck(api, { head, stamp, check, detailsUrl }, latest);
+  const isNew = id !== latest?.id;
+  if (isNew) {
+    context.metrics.checks.inc({ conclusion: check.conclusion });
+    context.log.info({ head, base, conclusion: check.conclusion, title: check.title }, "check run written");
+  }
+  const hasNewStatus = (await context.statuses?.ensure(api, { ...check, head, url }, { isNew })) ?? false;
+  context.onCheck?.({ of, pull, head, check, written: isNew || hasNewStatus });
+  return stamp;
 }
 
 /** A wait or a failing API says nothing about the merge, and may come after its verdict is written. */
@@ -70,7 +76,8 @@ export async function reportingTrouble(
   try {
     await work();
   } catch (error) {
-    if (context.attempt > QUIET_ATTEMPTS && !context.signal.aborted && concernsPreview(error)) {
+    const lasts = context.attempt > QUIET_ATTEMPTS || error instanceof Unsupported;
+    if (lasts && !context.signal.aborted && concernsPreview(error)) {
       await reportTrouble(context, api, target, error).catch((err) =>
         context.log.warn({ err }, "could not report the trouble in the check"),
       );

@@ -1,7 +1,7 @@
 import { formatHint } from "../engine/hints/grammar.js";
 import type { ObjectId } from "../engine/objects/store.js";
 import { latestRun } from "../github/checks/check-runs.js";
-import { pullsOf } from "../github/checks/check-stamp.js";
+import { pullsOf, type Stamp } from "../github/checks/check-stamp.js";
 import { nullOn } from "../github/client/errors.js";
 import { type Ledger, readThread } from "../github/conversation/hint-ledger.js";
 import { getPull } from "../github/repository/pulls.js";
@@ -37,7 +37,7 @@ export class PullSession {
     const { context, api, pull } = state;
     const inputs = inputsOf(state);
     await reportingTrouble(context, api, { of: "pull", pull: pull.number, head: pull.head, inputs, trigger }, () =>
-      withRepository(context, api, pull.cloneUrl, async (access) => {
+      withRepository(context, api, pull, async (access) => {
         const base = await access.repository.branchTip(pull.baseBranch);
         // GitHub then closes or retargets the pull request, which a retry will see.
         if (base === null) throw new Error(`the base branch ${pull.baseBranch} does not exist`);
@@ -58,11 +58,14 @@ export class PullSession {
     const { notes } = context.backend;
     const pushes = [...(question.rebases ?? [])];
     const rebases = preview ? await recordRebases(this.state, notes, pushes, preview.report) : pushes;
-    await inCommitTurn(context, api.ref, pull.head, () => this.#showWorst(verdict, trigger));
+    const { methods = [] } = await inCommitTurn(context, api.ref, pull.head, () => this.#showWorst(verdict, trigger));
     await verdictNote.write(notes, verdictId(api.ref.id, pull.number), {
       head: pull.head,
       base: this.base,
       baseName: pull.baseBranch,
+      stackBase: pull.stackBase,
+      forkIsEditable: pull.forkIsEditable,
+      methods,
       settings: question.settings.fingerprint,
       hints: question.hints.map((hint) => formatHint(hint)),
       notes: [...question.notes],
@@ -74,7 +77,7 @@ export class PullSession {
   }
 
   /** A check belongs to a commit, so it speaks for every pull request that has this head. */
-  async #showWorst(own: PullVerdict, trigger: string | undefined): Promise<void> {
+  async #showWorst(own: PullVerdict, trigger: string | undefined): Promise<Stamp> {
     const { context, api, pull } = this.state;
     const latest = await latestRun(api, pull.head);
     // Among equals the first is shown: the one that has just asked, or else the one that is shown now.
@@ -99,7 +102,7 @@ export class PullSession {
       fix: preview?.report.fix ? fixFingerprint(preview.report.fix) : undefined,
       trigger,
     };
-    await publish(context, api, target, shown.check, latest);
+    return publish(context, api, target, shown.check, latest);
   }
 
   /** Null for a pull request that no longer has this head. */

@@ -2,8 +2,9 @@ import type { Rebase } from "../engine/report.js";
 import type { RepositoryApi } from "../github/client/repository-api.js";
 import { memoOf } from "../github/conversation/comments.js";
 import { buildLedger, type Ledger, readThread, type Thread } from "../github/conversation/hint-ledger.js";
+import { namedMethodsNote } from "../github/repository/merge-methods.js";
 import { getPull, type Pull } from "../github/repository/pulls.js";
-import { deliveredMethodsNote, RepositoryPolicy } from "../github/repository/repository-policy.js";
+import { RepositoryPolicy } from "../github/repository/repository-policy.js";
 import { loadSettings, type RepositorySettings } from "../github/repository/settings-file.js";
 import type { TaskOf } from "../queue/job.js";
 import { apiFor, type JobContext } from "./context.js";
@@ -33,15 +34,11 @@ export async function readPullState(
   const api = apiFor(context, task.repository);
   const { notes } = context.backend;
   await verdictNote.delete(notes, verdictId(api.ref.id, task.pull));
-  if (task.mergeMethods) await deliveredMethodsNote.write(notes, api.ref.id, task.mergeMethods);
+  if (task.mergeMethods) await namedMethodsNote.write(notes, api.ref.id, task.mergeMethods);
   const pull = await getPull(api, task.pull);
   const settings = await loadSettings(api, notes, { fresh: task.trigger !== undefined });
-  const policy = new RepositoryPolicy(api, notes);
-  const [thread] = await Promise.all([
-    readThread(api, pull.number, settings.settings.hintPermission, task.comment),
-    // The policy keeps the answer, so the preview need not wait for it.
-    settings.settings.mergeMethods ?? policy.mergeMethods(),
-  ]);
+  const policy = new RepositoryPolicy(api);
+  const thread = await readThread(api, pull.number, settings.settings.hintPermission, task.comment);
   const pushes = await pushesSince(notes, task, pull.head);
   return { context, api, policy, pull, settings, pushes, ...thread };
 }

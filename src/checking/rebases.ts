@@ -17,8 +17,9 @@ import { verdictId } from "./verdict-note.js";
  */
 const seenHeadNote = typedNote("seen-head.v1", commitId, 90 * 24 * 3600_000);
 
-export const recordedRebases = (conversation: Conversation): Rebase[] =>
-  memoOf(conversation, "rebases")?.record.rebases ?? [];
+/** From every memo, so that one cannot hide another. */
+export const recordedRebases = ({ memos }: Conversation): Rebase[] =>
+  memos.flatMap(({ record }) => (record.of === "rebases" ? record.rebases : []));
 
 /** The steps from the last head that was seen to `head`. Only the engine can tell which of them are rebases. */
 export async function pushesSince(

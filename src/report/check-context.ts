@@ -11,10 +11,14 @@ export interface CheckContext extends SideNames {
   notes: string[];
   /** One for each mistake in the settings file. */
   settingsMistakes?: readonly string[];
-  /** Whether the app could push to this branch. */
-  fix: { available: true } | { available: false; reason: string };
+  /** Whether the app could push to this branch. A `sharedBranch` must not get the fix by hand either. */
+  fix: { available: true } | { available: false; reason: string; sharedBranch?: boolean };
   /** Set when the branch is in a fork. */
   forkOwner?: string;
+  /** Whether that fork allows edits by maintainers. */
+  forkIsEditable?: boolean;
+  /** Set in one of GitHub's stacks. */
+  stacked?: boolean;
   /** Such as https://github.com/acme/shop. Without it, commits are named but not linked. */
   webUrl?: string;
   /** Set in a workflow, whose checks cannot have a button. A push with its own token starts no other workflow. */

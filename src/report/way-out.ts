@@ -21,6 +21,9 @@ type Steps = Pick<WayOut, "first" | "howToFix"> & Partial<Pick<WayOut, "last" | 
 
 const APPLY = "/rename-hint apply";
 const IN_SUMMARY = "To fix it, run the commands at the top of this check's summary.";
+export const OWN_BRANCH_FIRST =
+  "Give one of these pull requests a branch of its own, or close it. The check then offers the fix.";
+export const RESTACK = "Then rebase the layers above this one onto it.";
 const asComment: HintToCopy = (hint) => `/rename-hint ${hint}`;
 
 export function wayOutOf({ report, safeButtons }: Landing, context: CheckContext): WayOut {
@@ -31,24 +34,38 @@ export function wayOutOf({ report, safeButtons }: Landing, context: CheckContext
   const fork = context.forkOwner !== undefined;
   const steps = stepsFor({ report, safeButtons }, context, method);
   const choices = awaitingChoice(report).size;
-  const caution =
-    safeButtons &&
-    report.method !== "rebase" &&
-    `**Then land it with ${safeButtons}.** ${REBASE_BUTTON} drops merge commits, and goes wrong here.`;
+  const canPush = method === "merge" && !context.queued && context.fix.available;
+  const first = paragraphs([steps.first, !fork && choices > 0 && howToDecide(report, choices, canPush)]);
   return {
-    first: paragraphs([
-      steps.first,
-      !fork &&
-        choices > 0 &&
-        howToDecide(report, choices, method === "merge" && !context.queued && context.fix.available),
-      caution,
-    ]),
+    first:
+      safeButtons && report.method !== "rebase" && !isShared(context)
+        ? withRebaseCaution(first, safeButtons, context)
+        : first,
     last: paragraphs([steps.last, fork && steps.first !== "" && FOR_MAINTAINERS]),
     button: steps.button ?? false,
     howToFix: steps.howToFix,
     toCopy: fork ? flagFor(method) : asComment,
     howToChoose: fork ? "add a flag to the command in this check's summary" : "comment on the pull request",
   };
+}
+
+const isShared = ({ fix }: CheckContext): boolean => !fix.available && fix.sharedBranch === true;
+
+const WARNINGS_FAIL =
+  "This repository lets pull requests land by rebase, and fails this check on a warning, so nothing can be merged until the rebase is right.";
+
+/** For a check that is about the merge, where the rebase goes wrong too. `forMerge` puts the merge right. */
+function withRebaseCaution(forMerge: string, safeButtons: string, context: CheckContext): string {
+  const { failOn, rebase } = context;
+  if (failOn !== "warning" || !rebase) {
+    const caution = `**Then land it with ${safeButtons}.** ${REBASE_BUTTON} drops merge commits, and goes wrong here.`;
+    return paragraphs([forMerge, caution]);
+  }
+  return paragraphs([
+    `**To make this check pass,** ${checkoutSteps(rebase, context, "rebase")}`,
+    `${WARNINGS_FAIL} A merge commit is not enough, because a rebase drops it.`,
+    fold("To put only the merge right", [forMerge]),
+  ]);
 }
 
 const FOR_MAINTAINERS = fold("For maintainers", [
@@ -62,6 +79,9 @@ function stepsFor({ report, safeButtons }: Landing, context: CheckContext, metho
   const chooses = fork && awaitingChoice(report).size > 0;
   const byHand = checkoutSteps(report, context, method, { chooses });
   if (safeButtons && report.method === "rebase") {
+    if (context.failOn === "warning") {
+      return { first: paragraphs([`**To fix it,** ${byHand}`, WARNINGS_FAIL]), howToFix: [IN_SUMMARY] };
+    }
     return {
       first: `**Land this with ${safeButtons}, not with ${REBASE_BUTTON}.** A rebase drops the branch's merge commits and applies each other commit anew, and here that goes wrong.`,
       last: fold("To land it by rebase all the same", [`First ${byHand}`]),
@@ -71,6 +91,11 @@ function stepsFor({ report, safeButtons }: Landing, context: CheckContext, metho
   if (!fix && !chooses) return { first: "", howToFix: [] };
   if (context.queued) return queueSteps(context);
   if (!fix) return { first: `**To settle it,** ${byHand}`, howToFix: [] };
+
+  if (!context.fix.available && isShared(context)) {
+    const why = `The fix must not go on this branch: ${sentence(context.fix.reason)}.`;
+    return { first: paragraphs([why, `**${OWN_BRANCH_FIRST}**`]), howToFix: [OWN_BRANCH_FIRST] };
+  }
 
   const noted = hintsOverruleGit(report)
     ? "GitHub's merge button ignores hints, so they take effect only once the fix is on the branch."
@@ -85,6 +110,9 @@ function stepsFor({ report, safeButtons }: Landing, context: CheckContext, metho
     return {
       first: paragraphs([
         `**To fix it, ${button ? "press Apply fix above, or " : ""}comment \`${APPLY}\`.** That adds one commit to ${head}, which ${does}.`,
+        fork && "The owner of the fork needs no access to this repository for that comment.",
+        chooses &&
+          `**The fix leaves ${count(awaitingChoice(report).size, "question")} open.** To answer, make the fix in a checkout, as shown at the foot.`,
         noted,
       ]),
       last: fold("Or fix it in a checkout", [`To make the same commit yourself, ${byHand}`]),
@@ -98,19 +126,22 @@ function stepsFor({ report, safeButtons }: Landing, context: CheckContext, metho
   return { first: paragraphs([`**To fix it,** ${byHand}`, whyByHand(context, method), noted]), howToFix: [IN_SUMMARY] };
 }
 
-function whyByHand({ fix }: CheckContext, method: Method): string {
+function whyByHand({ fix, stacked }: CheckContext, method: Method): string {
+  if (method === "rebase" && stacked) {
+    return `${RESTACK} A stack's history must stay linear, so there is no merge commit to push for you.`;
+  }
   if (method === "rebase")
     return "Pull requests land here only by rebase, which would drop a merge commit, so there is no fix to push for you.";
   return fix.available ? "" : `It cannot be pushed for you: ${sentence(fix.reason.replace(/\.?$/, "."))}`;
 }
 
 /** The files may move in a pull request that is ahead, so the fix exists only once that one has merged. */
-function queueSteps({ queued, baseName, forkOwner }: CheckContext): Steps {
+function queueSteps({ queued, baseName, forkOwner, forkIsEditable }: CheckContext): Steps {
   const pull = queued?.pull ? `#${queued.pull}` : "the pull request";
   return {
     first:
       `**To fix it, let ${pull} leave the merge queue, and wait until those ahead of it have merged into ${nameSpan(baseName)}.** ` +
-      `Its own check then shows the fix${forkOwner === undefined ? `, and the comment \`${APPLY}\` pushes it` : ""}. Queue it again after that.`,
+      `Its own check then shows the fix${forkOwner === undefined || forkIsEditable ? `, and the comment \`${APPLY}\` pushes it` : ""}. Queue it again after that.`,
     howToFix: ["Once the pull requests ahead in the queue have merged, this one's own check offers the fix."],
   };
 }

@@ -1,10 +1,10 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { startProxy } from "../support/network.js";
 import { git, scratchDirectory } from "../support/repository.js";
 import { runCli } from "../support/run-cli.js";
-import { ACTIONS_BOT, Workflow } from "../support/workflow.mjs";
+import { ACTIONS_BOT } from "../support/workflow.mjs";
 import {
   CONFIRMING_HINT,
   CREATE_RUN,
@@ -15,41 +15,15 @@ import {
   reactionsTo,
   sharedApp,
 } from "./harness.js";
+import { withWorkflow } from "./workflow-harness.js";
 
 // Only its stand-in is used: the app hears of nothing that happens here.
 const app = sharedApp();
-const QUICK = { RETRY_SECONDS: "0.01", NEW_TOKEN_SECONDS: "0" };
 const WILL_NOT_START = /workflows will not start/i;
 const conclusions = ({ runs }) => runs.map(({ conclusion }) => conclusion);
 
-async function withWorkflow(sketch, options = {}) {
-  const repository = await app.repository(sketch, options);
-  const cwd = scratchDirectory();
-  const workflow = new Workflow(app.github, repository, cwd);
-  const run = async (event, variables = {}) => {
-    const env = { ...workflow.prepare(event), ...QUICK, ...variables };
-    const result = await runCli(["action"], { cwd, env });
-    expect(result.stdout + result.stderr).not.toContain(env.GITHUB_TOKEN);
-    expect(readdirSync(env.RUNNER_TEMP).toSorted()).toEqual(["event.json", "summary.md"]);
-    return { ...result, summary: readFileSync(env.GITHUB_STEP_SUMMARY, "utf8") };
-  };
-  /** Waits for an act, and runs the workflow for the one event that it causes. */
-  const attempt = async (act, variables = {}) => {
-    await act;
-    const events = workflow.takeEvents();
-    expect(events).toHaveLength(1);
-    return run(events[0], variables);
-  };
-  const after = async (act, variables = {}) => {
-    const result = await attempt(act, variables);
-    expect(result).toMatchObject({ status: 0, stderr: "" });
-    return result;
-  };
-  return { repository, workflow, cwd, run, attempt, after };
-}
-
 test("a crossed edit gets a check with no button, and apply pushes the fix and checks the new head", async () => {
-  const { repository, after, workflow } = await withWorkflow(CROSSED);
+  const { repository, after, workflow } = await withWorkflow(app, CROSSED);
   const { stdout, summary } = await after(repository.openPull("feature"));
   const [pull] = repository.pulls;
   const [check, oldHead] = [repository.check(pull), pull.head];
@@ -72,7 +46,7 @@ test("a crossed edit gets a check with no button, and apply pushes the fix and c
 });
 
 test("with the token input, that token pushes and does nothing else, and there is no warning", async () => {
-  const { repository, after, workflow } = await withWorkflow(CROSSED);
+  const { repository, after, workflow } = await withWorkflow(app, CROSSED);
   workflow.permissions.contents = "read";
   await after(repository.openPull("feature"));
   const [pull] = repository.pulls;
@@ -87,7 +61,7 @@ test("with the token input, that token pushes and does nothing else, and there i
 });
 
 test("what one run has recorded holds in the next, and a repeated run writes nothing", async () => {
-  const { repository, after, run, workflow } = await withWorkflow(CROSSED);
+  const { repository, after, run, workflow } = await withWorkflow(app, CROSSED);
   await after(repository.openPull("feature"));
   const [pull] = repository.pulls;
   const comment = await repository.comment(pull, "/rename-hint accept");
@@ -102,7 +76,7 @@ test("what one run has recorded holds in the next, and a repeated run writes not
 test("a fork's conflict gets a check, under the settings of the base and not its own or the directory's", async () => {
   const theirs = { ...CROSSED.head[0], clash: "ours\n", ".github/merge-preview.yml": "failOn: never\n" };
   const sketch = { ...CROSSED, base: [...CROSSED.base, { clash: "theirs\n" }], head: [theirs] };
-  const { repository, after, cwd } = await withWorkflow(sketch);
+  const { repository, after, cwd } = await withWorkflow(app, sketch);
   writeFileSync(join(cwd, ".env"), "CONCURRENCY=none");
   await after(repository.openPull("feature", { fork: true }));
   expect(conclusions(repository)).toEqual(["failure"]);
@@ -111,7 +85,7 @@ test("a fork's conflict gets a check, under the settings of the base and not its
 });
 
 test("a push to the base reads a pull request only if it changes the verdict, and a merge group gets its check", async () => {
-  const { repository, after } = await withWorkflow({ ...CROSSED, base: [] });
+  const { repository, after } = await withWorkflow(app, { ...CROSSED, base: [] });
   await after(repository.openPull("feature"));
   const [pull] = repository.pulls;
   const idle = await app.callsDuring(() => after(repository.commit("main", { "notes.txt": "text\n" })));
@@ -125,7 +99,7 @@ test("a push to the base reads a pull request only if it changes the verdict, an
 });
 
 test("a slow run does not leave its older verdict on top of a newer run's", async () => {
-  const { repository, after, run, workflow } = await withWorkflow(CROSSED);
+  const { repository, after, run, workflow } = await withWorkflow(app, CROSSED);
   const pull = await repository.openPull("feature");
   const gate = app.pause(CREATE_RUN, { early: true });
   const slow = run(workflow.takeEvents()[0]);
@@ -138,7 +112,7 @@ test("a slow run does not leave its older verdict on top of a newer run's", asyn
 
 test("an ordinary pull request passes through a proxy, and no file is fetched", async () => {
   const proxy = await startProxy();
-  const { repository, after } = await withWorkflow(ORDINARY);
+  const { repository, after } = await withWorkflow(app, ORDINARY);
   await after(repository.openPull("feature"), { HTTP_PROXY: proxy.url });
   expect(conclusions(repository)).toEqual(["success"]);
   expect(proxy.traffic).toContain(`want ${repository.tip("feature")}`);
@@ -147,19 +121,11 @@ test("an ordinary pull request passes through a proxy, and no file is fetched", 
   }
 });
 
-test("a comment without a command costs no request", async () => {
-  const { repository, workflow, after } = await withWorkflow(ORDINARY);
-  const pull = await repository.openPull("feature");
-  workflow.takeEvents();
-  const calls = await app.callsDuring(() => after(repository.comment(pull, "Looks good")));
-  expect(calls).toEqual([]);
-});
-
 test("a path cannot give the runner a command", async () => {
   const hostile = (changes) =>
     Object.fromEntries(Object.entries(changes).map(([path, text]) => [`##[error]\n::error::${path}`, text]));
   const { ancestor, base, head } = CROSSED;
-  const { repository, after } = await withWorkflow({
+  const { repository, after } = await withWorkflow(app, {
     ancestor: hostile(ancestor),
     base: base.map(hostile),
     head: head.map(hostile),
@@ -177,7 +143,7 @@ describe("the step fails with 2, and names the cause,", () => {
     ["in an outage", () => app.intercept(GET_PULL, () => ({ status: 502, body: { message: "Away" } }), 99), /Away/],
     ["for a pull request that is gone", ({ repository }) => repository.pulls.pop(), /Not Found/],
   ])("%s", async (_case, harm, cause) => {
-    const { repository, workflow, attempt } = await withWorkflow(ORDINARY);
+    const { repository, workflow, attempt } = await withWorkflow(app, ORDINARY);
     const { status, stdout, summary } = await attempt(repository.openPull("feature").then(() => harm(workflow)));
     expect([status, repository.runs]).toEqual([2, []]);
     expect(/^::error::Could not finish #1\. (.*)/m.exec(stdout)[1]).toMatch(cause);

@@ -1,5 +1,3 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { git } from "../support/repository.js";
 import {
@@ -9,10 +7,12 @@ import {
   CROSSED_HINT,
   editsAfterMerge,
   GET_PULL,
+  isSigned,
   loadCase,
   namingHead,
   reactionsTo,
   refsOf,
+  refusePushes,
   sharedApp,
   WRITABLE,
 } from "./harness.js";
@@ -167,9 +167,6 @@ describe("one press is enough while the correction is the one that was shown:", 
 });
 
 describe("under rules", () => {
-  const isSigned = (repository, commit) =>
-    git(repository.directory, "cat-file", "commit", commit).includes("\ngpgsig ");
-
   test("that do not stop this push, the fix is pushed", async () => {
     const { repository, pull } = await app.pull(CROSSED, WRITABLE);
     repository.rules.set("feature", [{ type: "deletion" }, { type: "non_fast_forward" }, { type: "creation" }]);
@@ -303,13 +300,7 @@ describe("it previews again, and pushes nothing,", () => {
 describe("a refusal names its cause and changes nothing:", () => {
   const COMMAND = `merge-preview merge origin/main --hint '${CROSSED_HINT}'`;
 
-  /** Makes the remote refuse every push, in GitHub's words. */
-  const refusing = (words) => (repository) => {
-    mkdirSync(join(repository.directory, "hooks"));
-    writeFileSync(join(repository.directory, "hooks/pre-receive"), `#!/bin/sh\necho '${words}' >&2\nexit 1\n`, {
-      mode: 0o755,
-    });
-  };
+  const refusing = (words) => (repository) => refusePushes(repository.directory, words);
 
   async function expectRefusal({ repository, pull }, act, ...words) {
     const refs = refsOf(repository);

@@ -1,5 +1,8 @@
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, vi } from "vitest";
+import { isOwnMemo, isOwnReply } from "../../src/github/conversation/own-wording.js";
+import { parseMemo, parseRecord } from "../../src/github/conversation/reply-record.js";
 import { Deployment } from "../support/deployment.mjs";
 import { violation } from "../support/openapi.js";
 import { git, scratchDirectory } from "../support/repository.js";
@@ -34,6 +37,14 @@ export const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, i
 
 const QUICK = { BASE_DELAY_SECONDS: "0.01", RETRY_SECONDS: "0.02", ENGINE_PROCESSES: "2" };
 
+/** A workflow believes a record only under its own wording, so all that is ever written must pass for that. */
+function unrecognised({ route, body }) {
+  if (!route.includes("/comments") || !body?.body) return null;
+  const [record, memo] = [parseRecord(body.body), parseMemo(body.body)];
+  const isOwn = record ? isOwnReply(body.body, record) : memo && isOwnMemo(body.body, memo);
+  return isOwn ? null : `own-wording.ts does not know this comment:\n${body.body}`;
+}
+
 /** A deployment whose every API request is checked against GitHub's OpenAPI description. */
 class TestApp {
   violations = [];
@@ -54,7 +65,7 @@ class TestApp {
     this.github.webhooks.held = null;
     this.github.interceptors = [
       (call, proceed) => {
-        const problem = violation(call);
+        const problem = violation(call) ?? unrecognised(call);
         if (problem) this.violations.push(problem);
         return problem ? { status: 422, body: { message: problem } } : proceed();
       },
@@ -183,6 +194,25 @@ export function editsAfterMerge(repository, branch = "feature") {
   git(clone, "merge", "-q", "--no-ff", "--no-edit", `origin/${branch}`);
   git(clone, "fsck", "--strict");
   return git(clone, "grep", "-l", "EDIT").split("\n");
+}
+
+/** Rebases a pull request onto main with real git, and forces the push. */
+export function rebase(repository, pull) {
+  const ref = pull.fork ? `refs/pull/${pull.number}/head` : `refs/heads/${pull.branch}`;
+  const clone = cloneOf(repository);
+  git(clone, "fetch", "-q", "origin", ref);
+  git(clone, "rebase", "-q", "main", "FETCH_HEAD");
+  git(clone, "push", "-q", "--force", "origin", `HEAD:${ref}`);
+  return repository.notice("writer");
+}
+
+export const isSigned = (repository, commit) =>
+  git(repository.directory, "cat-file", "commit", commit).includes("\ngpgsig ");
+
+/** Makes a repository refuse every push, in GitHub's words. */
+export function refusePushes(directory, words) {
+  mkdirSync(join(directory, "hooks"));
+  writeFileSync(join(directory, "hooks/pre-receive"), `#!/bin/sh\necho '${words}' >&2\nexit 1\n`, { mode: 0o755 });
 }
 
 /** An answer about a pull request from an API that lags behind the branch. */

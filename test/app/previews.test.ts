@@ -25,13 +25,14 @@ describe("a pull request", () => {
     expect(repository.comments).toEqual([]);
   });
 
-  test("costs five API calls on a warm cache, and none when it is closed", async () => {
+  test("costs four API calls on a warm cache, and none when it is closed", async () => {
     const { repository, pull } = await app.pull(ORDINARY);
+    repository.mergeMethods = ["merge", "squash", "rebase"];
     const held = await app.unannounced(() => repository.commit(pull, { c: "c\n" }));
     const calls = await app.callsDuring(() =>
       app.github.webhooks.deliver(held.find(({ event }) => event === "pull_request")),
     );
-    expect(calls).toHaveLength(5);
+    expect(calls).toHaveLength(4);
     expect(repository.check(pull).conclusion).toBe("success");
     expect(await app.callsDuring(() => repository.announcePull("closed", pull))).toEqual([]);
   });

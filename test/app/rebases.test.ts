@@ -4,10 +4,10 @@ import {
   CONFIRMING_HINT,
   CREATE_COMMENT,
   CROSSED,
-  cloneOf,
   editsAfterMerge,
   ORDINARY,
   ownApp,
+  rebase,
   refsOf,
   sharedApp,
   WRITABLE,
@@ -16,16 +16,6 @@ import {
 const app = sharedApp();
 const [ORIGINAL, EDITED] = [CROSSED.ancestor["iris/tool.cfg"], CROSSED.head[0]["iris/tool.cfg"]];
 const PUT_RIGHT = { "src/dune/tool.cfg": ORIGINAL, "src/iris/tool.cfg": EDITED };
-
-/** Rebases with real git, and forces the push. */
-function rebase(repository, pull) {
-  const ref = pull.fork ? `refs/pull/${pull.number}/head` : `refs/heads/${pull.branch}`;
-  const clone = cloneOf(repository);
-  git(clone, "fetch", "-q", "origin", ref);
-  git(clone, "rebase", "-q", "main", "FETCH_HEAD");
-  git(clone, "push", "-q", "--force", "origin", `HEAD:${ref}`);
-  return repository.notice("writer");
-}
 
 const conclusions = (repository) => repository.runs.map(({ conclusion }) => conclusion);
 
@@ -168,14 +158,6 @@ describe("landing by rebase", () => {
     ["GitHub says", allowing("rebase"), {}],
     ["the settings say, against GitHub", allowing("merge"), { settings: "mergeMethods: [rebase]\n" }],
     [
-      "only the delivery says",
-      (repository) => {
-        repository.mergeMethods = ["rebase"];
-        app.intercept("GET /repos/{owner}/{repo}", () => ({ status: 200, body: { id: repository.id } }), Infinity);
-      },
-      {},
-    ],
-    [
       "a ruleset says",
       ({ rules }) => rules.set("main", [{ type: "pull_request", parameters: { allowed_merge_methods: ["rebase"] } }]),
       {},
@@ -193,7 +175,7 @@ describe("landing by rebase", () => {
     const { repository, pull } = await pullWith(CROSSED, () => {});
     await app.after(repository.press(repository.check(pull)));
     repository.mergeMethods = ["rebase"];
-    await app.after(repository.rerun(repository.check(pull)));
+    await app.after(repository.announcePull("reopened", pull));
     expect(repository.check(pull)).toMatchObject({ conclusion: "failure", actions: [] });
     await app.after(repository.comment(pull, "/rename-hint apply"));
     expect(repository.replies(pull)[0].body).toContain("git rebase -s follow");

@@ -1,5 +1,5 @@
 // These texts outlive a release, in Redis and on GitHub. A change to one needs a new version, and a reader for the old.
-// released.test.ts has what the first release wrote.
+// released.test.ts has what each release wrote.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { formatStamp, MAX_ALSO, parseStamp } from "../../src/github/checks/check-stamp.js";
@@ -30,16 +30,26 @@ describe("a check run's external id", () => {
   test("fits 255 bytes at its longest", () => {
     const [pull, print] = [9_999_999, "f".repeat(16)];
     const stamp = { of: "pull", pull, also: Array(MAX_ALSO).fill(pull), base: "b".repeat(40) };
-    expect(formatStamp({ ...stamp, into: print, digest: print, fix: print, trigger: print }).length).toBeLessThan(256);
+    expect(
+      formatStamp({
+        ...stamp,
+        into: print,
+        digest: print,
+        fix: print,
+        trigger: print,
+        methods: ["merge", "squash", "rebase"],
+      }).length,
+    ).toBeLessThan(256);
   });
 
-  test("of version 2", () => {
+  test("of version 3, which adds the merge methods to version 2", () => {
     const stamp = { of: "pull", pull: 12, also: [7, 30], into: "1", base: "ba5e", digest: "2", fix: "3", trigger: "4" };
-    const text = "v=2&of=pull&pull=12&also=7.30&into=1&base=ba5e&digest=2&fix=3&trigger=4";
-    expect([formatStamp(stamp), parseStamp(text)]).toEqual([text, stamp]);
+    const fields = "of=pull&pull=12&also=7.30&into=1&base=ba5e&digest=2&fix=3&trigger=4";
+    const [newer, text] = [{ ...stamp, methods: ["squash", "rebase"] }, `v=3&${fields}&methods=sr`];
+    expect([formatStamp(newer), parseStamp(text), parseStamp(`v=2&${fields}`)]).toEqual([text, newer, stamp]);
   });
 
-  test.each(["", null, "v=3&of=pull&pull=1&inputs=1&digest=2", "v=1&of=pull&pull=x&inputs=1&digest=2"])(
+  test.each(["", null, "v=4&of=pull&pull=1&inputs=1&digest=2", "v=1&of=pull&pull=x&inputs=1&digest=2"])(
     "%j is not read",
     (text) => {
       expect(parseStamp(text)).toBeNull();

@@ -7,7 +7,8 @@ import { repositoryOf, tasksOf } from "../../action/event.js";
 import { Outcome } from "../../action/outcome.js";
 import { WorkflowAccess } from "../../action/workflow-access.js";
 import { createRepositoryCaches } from "../../git/remote/repository-caches.js";
-import { newJob, type Task } from "../../queue/job.js";
+import { CommitStatuses } from "../../github/checks/commit-statuses.js";
+import { laneOf, newJob, type Task } from "../../queue/job.js";
 import { createMemoryBackend } from "../../queue/memory-backend.js";
 import { terminalText } from "../../report/terminal-text.js";
 import { createEnginePool } from "../../runner/engine-pool.js";
@@ -38,12 +39,15 @@ async function runJobs(config: ActionConfig, first: Task[], outcome: Outcome, lo
   const { foreground } = config.concurrency;
   const backend = createMemoryBackend({ ...config, concurrency: { foreground, background: config.engine.processes } });
   const written = new Set<number>();
+  const statuses = new CommitStatuses();
+  // The second looks of a pass leave the reserve of API calls alone, as the pass does.
+  const background = first.some((task) => laneOf(task) === "background");
   const run = createJobRunner(
     {
       github: new WorkflowAccess(config),
       metrics: new Metrics(backend.queue),
       sourceUrl: config.sourceUrl,
-      ...{ backend, caches, engine, log },
+      ...{ backend, caches, engine, log, statuses },
       onCheck(posted) {
         outcome.add(posted);
         if (posted.written && posted.of === "pull" && posted.pull) written.add(posted.pull);
@@ -59,9 +63,10 @@ async function runJobs(config: ActionConfig, first: Task[], outcome: Outcome, lo
       await backend.queue.drained();
       tasks = outcome.failed
         ? []
-        : [...written].map((pull) => ({ kind: "preview", repository: repositoryOf(config), pull }));
+        : [...written].map((pull) => ({ kind: "preview", repository: repositoryOf(config), pull, background }));
       written.clear();
     }
+    outcome.lacksStatuses = statuses.refused;
   } finally {
     await Promise.all([engine.close(), caches.close()]);
     await rm(directory, { recursive: true, force: true });

@@ -9,8 +9,15 @@ export interface Remote {
   around?<T>(token: string, request: () => Promise<T>, signal: AbortSignal): Promise<T>;
 }
 
-export interface NewCommit {
+export interface Destination {
   branch: string;
+  /** Set where the branch is in a fork: its `clone_url`. */
+  forkUrl?: string;
+  /** A token that may write. */
+  token: string;
+}
+
+export interface NewCommit extends Destination {
   /** The first must be the branch's tip: the push is never forced. */
   parents: readonly ObjectId[];
   tree: ObjectId;
@@ -18,13 +25,21 @@ export interface NewCommit {
   objects: readonly GitObject[];
   message: string;
   author: { name: string; email: string; date: Date };
-  /** A token that may write. */
-  token: string;
+}
+
+/** A commit that the remote has made, and that is on no branch yet. */
+export interface MadeCommit extends Destination {
+  id: ObjectId;
+  /** Its first parent. */
+  from: ObjectId;
 }
 
 export type PushResult =
   | { pushed: true; commit: ObjectId }
-  | { pushed: false; reason: "moved" | "protected" | "workflow" | "permission" | "refused"; detail: string };
+  | { pushed: false; reason: "moved"; tip: ObjectId | null }
+  // The fork lacks more of the repository than one push can bring it.
+  | { pushed: false; reason: "behind" }
+  | { pushed: false; reason: "protected" | "workflow" | "permission" | "refused"; detail: string };
 
 /** A repository's local cache, which fetches what it lacks. Close it when the job ends. */
 export interface CachedRepository extends ObjectStore {
@@ -32,7 +47,7 @@ export interface CachedRepository extends ObjectStore {
   branchTip(branch: string): Promise<ObjectId | null>;
   /** Makes these commits and their history readable, in one fetch, or in none if they are here. */
   fetchCommits(ids: readonly ObjectId[]): Promise<void>;
-  push(commit: NewCommit): Promise<PushResult>;
+  push(commit: NewCommit | MadeCommit): Promise<PushResult>;
   close(): Promise<void>;
 }
 

@@ -1,13 +1,17 @@
 import { hashObject } from "../../engine/objects/hash.js";
-import type { GitObject } from "../../engine/objects/store.js";
+import type { GitObject, ObjectId } from "../../engine/objects/store.js";
 import { encodePack } from "../pack.js";
-import type { NewCommit, PushResult } from "./cached-repository.js";
+import type { FetchingStore } from "./cache/fetching-store.js";
+import type { Destination, MadeCommit, NewCommit, PushResult } from "./cached-repository.js";
 import type { Connection } from "./connection.js";
-import { updateBranch } from "./protocol/receive-pack.js";
+import { type BranchUpdate, updateBranch } from "./protocol/receive-pack.js";
 import { RemoteError } from "./protocol/remote-error.js";
-import { readBranchTip } from "./protocol/upload-pack.js";
+import { fetchPack, readBranchTip } from "./protocol/upload-pack.js";
 
-type Refusal = Extract<PushResult, { pushed: false }>;
+type Refusal = Extract<PushResult, { detail: string }>;
+
+/** A push is held in memory. */
+const MAX_PASSED_ON_BYTES = 100 * 2 ** 20;
 
 /** GitHub's wordings. The workflow refusal comes first, because it can arrive as a rule violation. */
 const REFUSALS: readonly [Refusal["reason"], RegExp][] = [
@@ -28,31 +32,68 @@ export function refusal(detail: string): Refusal {
   return { pushed: false, reason: REFUSALS.find(([, wording]) => wording.test(detail))?.[0] ?? "refused", detail };
 }
 
-/** Adds one commit to a branch that still points at the commit's first parent. Repeating it is safe. */
-export function pushCommit(connection: Connection, commit: NewCommit): Promise<PushResult> {
-  const { branch, parents, token } = commit;
-  const object = encodeCommit(commit);
-  const update = { branch, from: parents[0], to: object.id, pack: encodePack([object, ...commit.objects]) };
-  const pushed: PushResult = { pushed: true, commit: object.id };
+/** Throws again what a retry may get past. */
+function asRefusal(error: unknown): Refusal {
+  if (!(error instanceof RemoteError) || error.transient || error.status === 429) throw error;
+  const denied = [401, 403, 404].includes(error.status ?? 0);
+  const known = refusal(error.message);
+  return known.reason === "refused" && denied ? { ...known, reason: "permission" } : known;
+}
 
+/** All that `wants` lead to and `have` does not, from the repository itself. Null if that is too much to pass on. */
+function fetchMissing(connection: Connection, wants: readonly ObjectId[], have: ObjectId): Promise<Buffer | null> {
   return connection.run(async (endpoint) => {
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    for await (const chunk of fetchPack(endpoint, { type: "commit", wants, haves: [have], unfiltered: true })) {
+      bytes += chunk.length;
+      if (bytes > MAX_PASSED_ON_BYTES) return null;
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks);
+  });
+}
+
+function send(connection: Connection, { forkUrl, token }: Destination, update: BranchUpdate): Promise<PushResult> {
+  const pushed: PushResult = { pushed: true, commit: update.to };
+  return connection.run(async (endpoint) => {
+    const writable = { ...endpoint, url: forkUrl ?? endpoint.url, token };
     const outcomeByTip = async (): Promise<PushResult | null> => {
-      const tip = await readBranchTip(endpoint, branch);
+      // Only the token that may write is sure to reach a fork.
+      const tip = await (forkUrl
+        ? connection.send(token, () => readBranchTip(writable, update.branch))
+        : readBranchTip(endpoint, update.branch));
       // An earlier attempt got through, and only its answer was lost.
       if (tip === update.to) return pushed;
-      if (tip === update.from) return null;
-      return { pushed: false, reason: "moved", detail: tip ? `the branch is now at ${tip}` : "the branch is gone" };
+      return tip === update.from ? null : { pushed: false, reason: "moved", tip };
     };
-    const early = await outcomeByTip();
+    const early = await (forkUrl ? outcomeByTip().catch(asRefusal) : outcomeByTip());
     if (early) return early;
     try {
-      const reasons = await connection.send(token, () => updateBranch({ ...endpoint, token }, update));
+      const reasons = await connection.send(token, () => updateBranch(writable, update));
       return reasons === null ? pushed : ((await outcomeByTip()) ?? refusal(reasons));
     } catch (error) {
-      if (!(error instanceof RemoteError) || error.transient || error.status === 429) throw error;
-      const denied = [401, 403, 404].includes(error.status ?? 0);
-      const known = refusal(error.message);
-      return known.reason === "refused" && denied ? { ...known, reason: "permission" } : known;
+      return asRefusal(error);
     }
   });
+}
+
+/** Adds one commit to a branch that still points at the commit's first parent. Repeating it is safe. */
+export async function pushCommit(
+  connection: Connection,
+  store: FetchingStore,
+  commit: NewCommit | MadeCommit,
+): Promise<PushResult> {
+  const { branch, forkUrl } = commit;
+  const objects = "id" in commit ? [] : [encodeCommit(commit), ...commit.objects];
+  const [to, from, ...borrowed] =
+    "id" in commit ? [commit.id, commit.from, commit.id] : [objects[0].id, ...commit.parents];
+  if (objects.length > 0) {
+    const result = await send(connection, commit, { branch, from, to, pack: encodePack(objects) });
+    // A fork shares objects with its repository, but need not have the newest. Only a refusal tells.
+    if (result.pushed || result.reason !== "refused" || !forkUrl || borrowed.length === 0) return result;
+  }
+  const missing = await fetchMissing(connection, borrowed, from);
+  if (!missing) return { pushed: false, reason: "behind" };
+  return send(connection, commit, { branch, from, to, pack: await store.extendPack(missing, objects) });
 }

@@ -68,7 +68,7 @@ export function createRepositoryCaches(options: RepositoryCachesOptions): Reposi
       prefetch: (type, ids) => store.prefetch(type, ids),
       fetchCommits: async (ids) => void (await store.read("commit", ids)),
       branchTip: (branch) => connection.run((endpoint) => readBranchTip(endpoint, branch)),
-      push: (commit) => pushCommit(connection, commit),
+      push: (commit) => pushCommit(connection, store, commit),
       close() {
         signal?.removeEventListener("abort", passOnAbort);
         ended.abort(new Error("the repository's cache is closed"));

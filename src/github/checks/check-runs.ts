@@ -1,6 +1,6 @@
 import type { ObjectId } from "../../engine/objects/store.js";
 import type { RenderedCheck } from "../../report/check-run.js";
-import { hasStatus, nullOn } from "../client/errors.js";
+import { nullOn } from "../client/errors.js";
 import type { RepositoryApi } from "../client/repository-api.js";
 import { formatStamp, parseStamp, type Stamp } from "./check-stamp.js";
 
@@ -9,6 +9,8 @@ const ANNOTATIONS_PER_REQUEST = 50;
 
 export interface CheckRun {
   id: number;
+  /** The run's own page. */
+  url: string | undefined;
   head: ObjectId;
   stamp: Stamp | null;
   conclusion: string | null;
@@ -18,6 +20,8 @@ export interface CheckRun {
   detailsUrl: string | undefined;
   annotations: number;
 }
+
+type RunName = Pick<CheckRun, "id" | "url">;
 
 export type CheckOutput = Omit<RenderedCheck, "digest">;
 
@@ -39,6 +43,7 @@ export async function latestRun(api: RepositoryApi, head: ObjectId): Promise<Che
   if (!run) return null;
   return {
     id: run.id,
+    url: run.html_url ?? undefined,
     head,
     stamp: parseStamp(run.external_id),
     conclusion: run.conclusion,
@@ -52,11 +57,12 @@ export async function latestRun(api: RepositoryApi, head: ObjectId): Promise<Che
 
 function serves({ stamp: shown }: CheckRun, wanted: Stamp): boolean {
   if (wanted.trigger && wanted.trigger !== shown?.trigger) return false;
+  if (String(wanted.methods) !== String(shown?.methods)) return false;
   return shown?.of === wanted.of && shown.pull === wanted.pull && shown.digest === wanted.digest;
 }
 
 /** A run is born complete, so none is ever left in progress. */
-async function createRun(api: RepositoryApi, { head, stamp, check, detailsUrl }: NewRun): Promise<number> {
+async function createRun(api: RepositoryApi, { head, stamp, check, detailsUrl }: NewRun): Promise<RunName> {
   const { conclusion, title, summary, actions, annotations } = check;
   const { data } = await api.octokit.rest.checks.create({
     ...api.where,
@@ -69,7 +75,7 @@ async function createRun(api: RepositoryApi, { head, stamp, check, detailsUrl }:
     actions,
     output: { title, summary, annotations: annotations.slice(0, ANNOTATIONS_PER_REQUEST) },
   });
-  return data.id;
+  return { id: data.id, url: data.html_url ?? undefined };
 }
 
 /** Annotations can only be added, so this goes on from the number that the run already has. */
@@ -82,19 +88,16 @@ async function addAnnotations(api: RepositoryApi, run: number, check: CheckOutpu
   }
 }
 
-/** Makes `wanted` the run that is shown, given the `latest` one on its commit. Resolves to whether it made a new run. */
-export async function ensureCheck(api: RepositoryApi, wanted: NewRun, latest: CheckRun | null): Promise<boolean> {
+/** Makes `wanted` the run that is shown, given the `latest` one on its commit, and resolves to that run. */
+export async function ensureCheck(api: RepositoryApi, wanted: NewRun, latest: CheckRun | null): Promise<RunName> {
   const { stamp, check } = wanted;
   if (latest && serves(latest, stamp)) {
     await addAnnotations(api, latest.id, check, latest.annotations);
-    return false;
+    return latest;
   }
-  const run = await createRun(api, wanted).catch(async (error) => {
-    if (!hasStatus(error, 422) || check.annotations.length === 0) throw error;
-    // The summary repeats every finding, so an annotation that GitHub rejects need not cost the verdict.
-    await createRun(api, { ...wanted, check: { ...check, annotations: [] } });
-    return null;
-  });
-  if (run !== null) await addAnnotations(api, run, check, ANNOTATIONS_PER_REQUEST);
-  return true;
+  const run = await (check.annotations.length > 0 ? nullOn([422], createRun(api, wanted)) : null);
+  // The summary repeats every finding, so an annotation that GitHub rejects need not cost the verdict.
+  if (!run) return createRun(api, { ...wanted, check: { ...check, annotations: [] } });
+  await addAnnotations(api, run.id, check, ANNOTATIONS_PER_REQUEST);
+  return run;
 }

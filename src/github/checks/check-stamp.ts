@@ -1,11 +1,12 @@
 import { z } from "zod";
+import { methodList } from "../../queue/job.js";
 
-const STAMP_VERSION = "2";
-/** Version 1 lacks `also` and `into`, and has a field `inputs` that is no longer needed. */
-const READABLE_VERSIONS = ["1", STAMP_VERSION];
+const STAMP_VERSION = "3";
+/** Version 2 lacks `methods`. Version 1 also lacks `also` and `into`, and has a field `inputs` that is no longer needed. */
+const READABLE_VERSIONS = ["1", "2", STAMP_VERSION];
 
 /** As many other pull requests as always fit. */
-export const MAX_ALSO = 10;
+export const MAX_ALSO = 9;
 
 const stampSchema = z.object({
   of: z.enum(["pull", "group"]),
@@ -27,13 +28,20 @@ const stampSchema = z.object({
   fix: z.string().optional(),
   /** A fingerprint of the request that asked for this run, so that a repeat of it makes no second one. */
   trigger: z.string().optional(),
+  /** The repository's merge methods as GitHub last named them, written by their initials. */
+  methods: z
+    .string()
+    .regex(/^[msr]+$/)
+    .transform((initials) => methodList.element.options.filter((method) => initials.includes(method[0])))
+    .optional(),
 });
 
 /** What a check run was made from. It is kept in the run's `external_id`, which holds 255 bytes. */
 export type Stamp = z.infer<typeof stampSchema>;
 
 export function formatStamp(stamp: Stamp): string {
-  const fields = stampSchema.keyof().options.map((key): [string, string] => [key, [stamp[key]].flat().join(".")]);
+  const texts = { ...stamp, also: stamp.also?.join("."), methods: stamp.methods?.map((method) => method[0]).join("") };
+  const fields = stampSchema.keyof().options.map((key): [string, string] => [key, String(texts[key] ?? "")]);
   return new URLSearchParams([["v", STAMP_VERSION], ...fields.filter(([, value]) => value !== "")]).toString();
 }
 

@@ -28,6 +28,8 @@ export interface GitHubAccess {
   readonly hasButtons: boolean;
   /** A push made with a workflow's own token starts no other workflow. */
   readonly pushStartsWorkflows: boolean;
+  /** GitHub's API names the merge methods only to a token that can write contents. */
+  readonly mayReadMergeMethods: boolean;
   readonly limits: RateLimits;
   /** Such as "merge-preview[bot]". */
   botLogin(): Promise<string>;

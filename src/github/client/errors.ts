@@ -12,6 +12,11 @@ export class AccessLost extends Error {
   override readonly name = "AccessLost";
 }
 
+/** The repository is of a kind that cannot be previewed, however often it is tried. */
+export class Unsupported extends Error {
+  override readonly name = "Unsupported";
+}
+
 export function hasStatus(error: unknown, ...statuses: number[]): boolean {
   return error instanceof Error && "status" in error && statuses.includes(error.status as number);
 }

@@ -22,6 +22,7 @@ export class GitHubApp implements GitHubAccess {
   readonly id: number;
   readonly hasButtons = true;
   readonly pushStartsWorkflows = true;
+  readonly mayReadMergeMethods = false;
   readonly limits: RateLimits;
   readonly #clients: Clients;
   readonly #tokens = new LRUCache<string, string, TokenScope>({

@@ -1,6 +1,14 @@
 import { nullOn } from "../client/errors.js";
 import type { RepositoryApi } from "../client/repository-api.js";
-import { hasRecord, type MemoRecord, parseMemo, parseRecord, type ReplyRecord } from "./reply-record.js";
+import { isOwnMemo, isOwnReply } from "./own-wording.js";
+import {
+  hasRecord,
+  type MemoRecord,
+  parseMemo,
+  parseRecord,
+  precedesRequest,
+  type ReplyRecord,
+} from "./reply-record.js";
 
 interface Authored {
   user: { login: string; type?: string } | null;
@@ -65,13 +73,16 @@ export async function readConversation(api: RepositoryApi, pull: number, expecte
   }
 
   const conversation: Conversation = { comments: [], replies: [], memos: [] };
+  const sharesLogin = api.app.id === undefined;
   for (const data of all) {
     const { id, body = "" } = data;
     if (!hasRecord(body) && !mentionsCommand(body)) continue;
     if (await isOwnComment(api, data)) {
       const [record, memo] = [parseRecord(body), parseMemo(body)];
-      if (record) conversation.replies.push({ id, body, record });
-      if (memo) conversation.memos.push({ id, body, record: memo });
+      if (record && !precedesRequest(id, record) && (!sharesLogin || isOwnReply(body, record))) {
+        conversation.replies.push({ id, body, record });
+      }
+      if (memo && (!sharesLogin || isOwnMemo(body, memo))) conversation.memos.push({ id, body, record: memo });
     } else if (mentionsCommand(body)) {
       conversation.comments.push({
         id,

@@ -1,5 +1,6 @@
 import { nullOn } from "../client/errors.js";
 import type { RepositoryApi } from "../client/repository-api.js";
+import type { Pull } from "../repository/pulls.js";
 
 const LEVELS = ["write", "maintain", "admin"] as const;
 export type AccessLevel = (typeof LEVELS)[number];
@@ -13,3 +14,6 @@ export async function hasAccess(api: RepositoryApi, login: string, needed: Acces
   const maintains = data.role_name === "maintain" || data.user?.permissions?.maintain;
   return LEVELS.indexOf(maintains ? "maintain" : "write") >= LEVELS.indexOf(needed);
 }
+
+/** Whoever owns a fork may have the check's fix pushed to it. They could push the same commit themselves. */
+export const ownsBranch = ({ forkOwner }: Pick<Pull, "forkOwner">, login: string): boolean => forkOwner === login;

@@ -43,6 +43,7 @@ const RECORD_LINE = /(?:^|\n)<!-- merge-preview (\{[^\n]*\}) -->\s*$/;
 const UNSAFE = /[<>&@\u007f-\uffff]|-(?=-)/g;
 
 export const commentRequest = (comment: number): string => `comment ${comment}`;
+export const buttonRequest = (run: number, login: string): string => `run ${run} by ${login}`;
 
 export function formatRecord(record: Omit<ReplyRecord, "v"> | MemoRecord): string {
   const json = JSON.stringify({ v: 1, ...record });
@@ -55,3 +56,11 @@ const recordText = (body: string): string => RECORD_LINE.exec(body)?.[1] ?? "";
 export const hasRecord = (body: string): boolean => RECORD_LINE.test(body);
 export const parseRecord = (body: string): ReplyRecord | null => parseJson(recordSchema, recordText(body));
 export const parseMemo = (body: string): MemoRecord | null => parseJson(memoSchema, recordText(body));
+/** GitHub's editor changes the line ends of a comment that someone saves. */
+export const textBeforeRecord = (body: string): string =>
+  body.replaceAll("\r\n", "\n").replace(RECORD_LINE, "").trimEnd();
+
+/** Ids grow with time, so a comment that is older than a request cannot be its answer. */
+export function precedesRequest(comment: number, { to }: ReplyRecord): boolean {
+  return comment <= Number(/^comment (\d+)$/.exec(to)?.[1]);
+}

@@ -4,13 +4,14 @@ import { shortId } from "../../engine/objects/commit.js";
 import type { ObjectId } from "../../engine/objects/store.js";
 import type { Rebase, Report } from "../../engine/report.js";
 import { clipToBytes } from "../../report/bytes.js";
-import type { CheckContext } from "../../report/check-context.js";
 import { checkoutSteps } from "../../report/checkout-steps.js";
 import { nameSpan, sentence } from "../../report/markdown-sections.js";
 import { codeBlock, codeSpan, paragraphs } from "../../report/markdown-text.js";
+import { OWN_BRANCH_FIRST, RESTACK } from "../../report/way-out.js";
 import { NO_WORKFLOWS } from "../../report/wording.js";
 import type { Pull } from "../repository/pulls.js";
 import type { CommentError } from "./comment-commands.js";
+import { byRebase, type FixCircumstances, type Obstacle, obstacleText } from "./obstacles.js";
 import type { AccessLevel } from "./permissions.js";
 import { formatRecord, type ReplyRecord } from "./reply-record.js";
 
@@ -21,32 +22,6 @@ const MISTAKES_SHOWN = 10;
 const REBASES_SHOWN = 5;
 const LINE_BYTES = 300;
 const RECORD_BYTES = 44_000;
-
-/** Why the fix cannot be pushed, in plain text. The check and the reply use the same words. */
-const OBSTACLES = {
-  fork: "the branch is in a fork, where the app cannot push",
-  permission: 'the app lacks the "Contents: write" permission here, which whoever installed it can opt in to',
-  protected: "the branch is protected",
-  workflow: 'the fix changes a file in .github/workflows, which needs the "Workflows: write" permission',
-  conflict: "the corrected merge still has a conflict, which a person must resolve",
-  refused: "GitHub refused the push",
-  queue: "the pull request is in the merge queue, and has to leave it first",
-  "rebase-only": "pull requests land here only by rebase, which would drop the fix's merge commit",
-  unsigned: "this repository requires signed commits, and GitHub would not sign this one",
-} as const;
-
-export type Obstacle = keyof typeof OBSTACLES;
-
-/** A workflow has a token where the app has an installation. */
-const IN_A_WORKFLOW: Readonly<Partial<Record<Obstacle, string>>> = {
-  fork: "the branch is in a fork, where the workflow cannot push",
-  permission: 'the workflow needs "contents: write" under "permissions" in its file, or a "token" input that may push',
-  workflow: 'the fix changes a file in .github/workflows, which needs a "token" input that may change workflows',
-};
-
-export function obstacleText(obstacle: Obstacle, { workflow }: FixCircumstances): string {
-  return (workflow && IN_A_WORKFLOW[obstacle]) || OBSTACLES[obstacle];
-}
 
 export type FixOutcome =
   | { kind: "pushed" | "already-pushed"; commit: ObjectId }
@@ -60,9 +35,6 @@ const CHANGES = {
   fix: "The fix is no longer the one that you saw, because the base branch has changed the same files",
   check: "No check had shown this fix yet",
 } as const;
-
-/** What a reply about the fix needs to know besides the pull request. */
-export type FixCircumstances = Pick<CheckContext, "forkOwner" | "workflow" | "webUrl" | "sourceUrl">;
 
 export function fixText(outcome: FixOutcome, pull: Pull, circumstances: FixCircumstances = {}): string {
   switch (outcome.kind) {
@@ -88,8 +60,11 @@ export function fixText(outcome: FixOutcome, pull: Pull, circumstances: FixCircu
 }
 
 function byHand(report: Report, obstacle: Obstacle, pull: Pull, circumstances: FixCircumstances): string {
+  // The same commands would do the same harm.
+  if (obstacle.cause === "shared-branch") return OWN_BRANCH_FIRST;
   const checkout = { ...circumstances, baseName: pull.baseBranch, headName: pull.headBranch };
-  return `To fix it yourself, ${checkoutSteps(report, checkout, obstacle === "rebase-only" ? "rebase" : "merge")}`;
+  const steps = checkoutSteps(report, checkout, byRebase(obstacle) ? "rebase" : "merge");
+  return paragraphs([`To fix it yourself, ${steps}`, obstacle.cause === "stack" && RESTACK]);
 }
 
 /** For hints that overrule git, given without `apply`: the check stays red, and a thumbs-up would not say why. */
@@ -112,7 +87,8 @@ export const QUEUED_HINT_REASON = "it is about files that a pull request ahead i
 /** For hints that fit only the merge queue's commit, because the files move in a pull request that is ahead. */
 export function queuedHintsText(hints: readonly string[], pull: Pull, overrules = true): string {
   const base = nameSpan(pull.baseBranch);
-  const apply = pull.forkOwner === undefined ? "comment `/rename-hint apply`" : "run its commands";
+  const apply =
+    pull.forkOwner === undefined || pull.forkIsEditable ? "comment `/rename-hint apply`" : "run its commands";
   return paragraphs([
     `Noted. This is about files that a pull request ahead in the merge queue moves, and that move is not in ${base} yet:`,
     hintList(hints),
@@ -148,8 +124,20 @@ export function lostRebaseNote(before: ObjectId): string {
   return `The force-push that replaced ${shortId(before)} was not checked, because GitHub no longer serves that commit.`;
 }
 
-export function refusalText(login: string, needed: AccessLevel): string {
-  return `Nothing was done: this needs ${needed} access to the repository, and ${codeSpan(login)} does not have it.`;
+export function refusalText(login: string, needed: AccessLevel, { mayApply = false } = {}): string {
+  const refusal = `Nothing was done: this needs ${needed} access to the repository, and ${codeSpan(login)} does not have it.`;
+  return mayApply
+    ? `${refusal} The branch is yours, so a comment with \`/rename-hint apply\` alone pushes the check's fix.`
+    : refusal;
+}
+
+/** For a request whose job keeps failing. `cause` is plain text. */
+export function failureText(cause: string, { isFinal }: { isFinal: boolean }): string {
+  return paragraphs([
+    "This request has not been finished, for this reason:",
+    codeBlock(clipToBytes(cause.trim(), LIST_BYTES)),
+    isFinal ? "It will not be tried again by itself. Repeat it once the cause is gone." : "It is being tried again.",
+  ]);
 }
 
 export const CLOSED_TEXT = "Nothing was done: this pull request is closed.";
@@ -191,6 +179,8 @@ export function listText(standing: readonly Hint[], given: readonly Hint[]): str
 export const canRecord = (accepted: string[][]): boolean =>
   formatRecord({ to: "", outcome: "done", accepted }).length <= RECORD_BYTES;
 
+export const TOO_LONG_TEXT = "The rest of this answer is too long for a comment.";
+
 export function replyBody(sections: readonly string[], record: Omit<ReplyRecord, "v">): string {
   let bytes = 0;
   // Whole sections only: one that was cut could leave a code block open over the record.
@@ -198,6 +188,6 @@ export function replyBody(sections: readonly string[], record: Omit<ReplyRecord,
     bytes += Buffer.byteLength(section);
     return bytes <= TEXT_BYTES;
   });
-  if (shown.length < sections.length) shown.push("The rest of this answer is too long for a comment.");
+  if (shown.length < sections.length) shown.push(TOO_LONG_TEXT);
   return [...shown, formatRecord(record)].join("\n\n");
 }

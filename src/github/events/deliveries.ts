@@ -27,7 +27,16 @@ export const ROUTED_EVENTS: Readonly<Record<string, readonly (string | null)[]>>
   installation_repositories: ["added", "removed"],
   issue_comment: ["created", "deleted", "edited"],
   merge_group: ["checks_requested"],
-  pull_request: ["closed", "edited", "opened", "reopened", "synchronize"],
+  pull_request: [
+    "auto_merge_enabled",
+    "closed",
+    "edited",
+    "opened",
+    "reopened",
+    "review_requested",
+    "stacked",
+    "synchronize",
+  ],
   push: [null],
 };
 

@@ -3,7 +3,7 @@ import type { RepositoryRef, Task } from "../../queue/job.js";
 import { parseStamp } from "../checks/check-stamp.js";
 import { mentionsCommand } from "../conversation/comments.js";
 import { hasRecord, parseMemo } from "../conversation/reply-record.js";
-import { allowedMethods } from "../repository/repository-policy.js";
+import { allowedMethods } from "../repository/merge-methods.js";
 
 type Enqueue = (delivery: string, tasks: Task[]) => Promise<void>;
 
@@ -19,6 +19,17 @@ interface RepositoryEvent {
 
 const BRANCH_PREFIX = "refs/heads/";
 const QUEUE_BRANCH = /^(?:refs\/heads\/)?gh-readonly-queue\/(?:.+\/pr-(\d+)-[0-9a-f]+$)?/;
+
+const PREVIEWED = [
+  "pull_request.opened",
+  "pull_request.reopened",
+  "pull_request.synchronize",
+  "pull_request.edited",
+  "pull_request.stacked",
+  // What a workflow's own token does starts no workflow, so these are the first that is heard of its pull requests.
+  "pull_request.review_requested",
+  "pull_request.auto_merge_enabled",
+] as const;
 
 export function repositoryRef(installation: number, { id, full_name }: NamedRepository): RepositoryRef {
   const [owner, name] = full_name.split("/");
@@ -43,7 +54,7 @@ function routeRepositoryEvents(app: Probot, appId: number | undefined, enqueue: 
     if (task) await enqueue(id, [task]);
   };
 
-  app.on(["pull_request.opened", "pull_request.reopened", "pull_request.synchronize", "pull_request.edited"], (event) =>
+  app.on([...PREVIEWED], (event) =>
     add(event, (repository) => {
       const { payload } = event;
       if (payload.action === "edited" && !payload.changes?.base) return null;

@@ -4,7 +4,10 @@ import { AccessLost } from "../client/errors.js";
 import type { RepositoryApi } from "../client/repository-api.js";
 
 type Pulls = RestEndpointMethodTypes["pulls"];
-type PullData = Pulls["get"]["response"]["data"] | Pulls["list"]["response"]["data"][number];
+type PullData = (Pulls["get"]["response"]["data"] | Pulls["list"]["response"]["data"][number]) & {
+  /** Newer than Octokit's types. */
+  stack?: { base: { ref: string } } | null;
+};
 
 /** It has no base commit: the one that GitHub lists is often not the branch's tip. */
 export interface Pull {
@@ -15,14 +18,27 @@ export interface Pull {
   baseBranch: string;
   /** Set when the branch is in a fork. */
   forkOwner?: string;
+  /** The fork's `clone_url`, while it exists. */
+  forkUrl?: string;
+  /** Whether the fork allows edits by maintainers. A list of pull requests does not say. */
+  forkIsEditable?: boolean;
+  /** Set in one of GitHub's stacks: the branch at its foot, whose rules hold for every layer. */
+  stackBase?: string;
   /** The base repository's page. */
   webUrl: string;
   /** The base repository's, which also serves the commits of forks. */
   cloneUrl: string;
 }
 
-function toPull({ ref }: RepositoryApi, { number, state, head, base }: PullData): Pull {
+function toPull({ ref }: RepositoryApi, data: PullData): Pull {
+  const { number, state, head, base, stack } = data;
   if (base.repo.id !== ref.id) throw new AccessLost(`${ref.owner}/${ref.name} now names another repository`);
+  const inFork = head.repo?.id !== base.repo.id;
+  // A token goes to no other host.
+  const forkUrl =
+    inFork && head.repo?.clone_url?.startsWith(`${new URL(base.repo.clone_url).origin}/`)
+      ? head.repo.clone_url
+      : undefined;
   return {
     number,
     open: state === "open",
@@ -30,7 +46,10 @@ function toPull({ ref }: RepositoryApi, { number, state, head, base }: PullData)
     headBranch: head.ref,
     baseBranch: base.ref,
     // A deleted fork has no repository at all, and GitHub calls a deleted account "ghost".
-    forkOwner: head.repo?.id === base.repo.id ? undefined : (head.user?.login ?? "ghost"),
+    forkOwner: inFork ? (head.user?.login ?? "ghost") : undefined,
+    forkUrl,
+    forkIsEditable: "maintainer_can_modify" in data ? Boolean(forkUrl && data.maintainer_can_modify) : undefined,
+    stackBase: stack?.base.ref,
     webUrl: base.repo.html_url,
     cloneUrl: base.repo.clone_url,
   };
@@ -46,4 +65,30 @@ export function listOpenPulls(api: RepositoryApi, base: string | null): Promise<
   // Newest first, the default: one that is opened between two pages then repeats an entry rather than hide one.
   const query = { ...where, state: "open" as const, base: base ?? undefined, per_page: 100 };
   return octokit.paginate(octokit.rest.pulls.list, query, (page) => page.data.map((data) => toPull(api, data)));
+}
+
+/** One page of the open pull requests, those that changed last first. */
+async function firstOpenPulls(api: RepositoryApi, query: { head?: string; per_page: number }): Promise<Pull[]> {
+  const { data } = await api.octokit.rest.pulls.list({
+    ...api.where,
+    state: "open",
+    sort: "updated",
+    direction: "desc",
+    ...query,
+  });
+  return data.map((each) => toPull(api, each));
+}
+
+export const recentPulls = (api: RepositoryApi, count: number): Promise<Pull[]> =>
+  firstOpenPulls(api, { per_page: count });
+
+/** The open pull requests from the same branch into other bases. Whatever is pushed for one lands in them all. */
+export async function pullsIntoOtherBases(
+  api: RepositoryApi,
+  { headBranch, baseBranch, forkOwner }: Pick<Pull, "headBranch" | "baseBranch" | "forkOwner">,
+): Promise<Pull[]> {
+  const pulls = await firstOpenPulls(api, { head: `${forkOwner ?? api.ref.owner}:${headBranch}`, per_page: 100 });
+  return pulls.filter(
+    (each) => each.headBranch === headBranch && each.forkOwner === forkOwner && each.baseBranch !== baseBranch,
+  );
 }

@@ -1,16 +1,16 @@
 import type { RestEndpointMethodTypes } from "@octokit/rest";
 import { ensure } from "../../engine/collections.js";
 import type { Fix } from "../../engine/report.js";
-import type { Notes } from "../../queue/backend.js";
 import { methodList } from "../../queue/job.js";
-import { typedNote } from "../../queue/typed-note.js";
 import type { MergeMethod } from "../../settings/settings.js";
 import type { PushGrants } from "../client/access.js";
 import { nullOn } from "../client/errors.js";
 import type { RepositoryApi } from "../client/repository-api.js";
+import type { Pull } from "./pulls.js";
 
 type Rule = RestEndpointMethodTypes["repos"]["getBranchRules"]["response"]["data"][number];
-type MergeSettings = Partial<Record<"allow_merge_commit" | "allow_squash_merge" | "allow_rebase_merge", boolean>>;
+/** The branches whose rules can bind a pull request. */
+type Branches = Pick<Pull, "headBranch" | "baseBranch" | "forkOwner" | "stackBase">;
 
 /** These stop any new commit that is pushed straight to a branch. Rules about its content are left to GitHub. */
 const STOPS_EVERY_PUSH: readonly string[] = [
@@ -23,16 +23,6 @@ const STOPS_EVERY_PUSH: readonly string[] = [
   "code_scanning",
 ];
 
-/** What the last delivery said. The API tells only a token that can write contents. */
-export const deliveredMethodsNote = typedNote("merge-methods.v1", methodList, 90 * 24 * 3600_000);
-
-/** Undefined where GitHub does not say. */
-export function allowedMethods(repository: MergeSettings | undefined): MergeMethod[] | undefined {
-  const { allow_merge_commit: merge, allow_squash_merge: squash, allow_rebase_merge: rebase } = repository ?? {};
-  const methods = methodList.element.options.filter((method) => ({ merge, squash, rebase })[method]);
-  return methods.length > 0 ? methods : undefined;
-}
-
 function ruleAllows(rule: Rule, method: MergeMethod): boolean {
   if (rule.type === "required_linear_history") return method !== "merge";
   if (rule.type === "merge_queue") return (rule.parameters?.merge_method.toLowerCase() ?? method) === method;
@@ -42,13 +32,9 @@ function ruleAllows(rule: Rule, method: MergeMethod): boolean {
 /** What a repository allows. One job asks each question of GitHub at most once. */
 export class RepositoryPolicy {
   #grants: Promise<PushGrants> | undefined;
-  #methods: Promise<MergeMethod[] | null> | undefined;
   readonly #rules = new Map<string, Promise<Rule[]>>();
 
-  constructor(
-    private readonly api: RepositoryApi,
-    private readonly notes: Notes,
-  ) {}
+  constructor(private readonly api: RepositoryApi) {}
 
   grants(): Promise<PushGrants> {
     const { app, ref, caller } = this.api;
@@ -56,18 +42,9 @@ export class RepositoryPolicy {
     return this.#grants;
   }
 
-  /** How pull requests can land in the repository; null where GitHub does not say. */
-  mergeMethods(): Promise<MergeMethod[] | null> {
-    const { octokit, where, ref } = this.api;
-    this.#methods ??= nullOn([403, 404], octokit.rest.repos.get(where)).then(
-      (response) => allowedMethods(response?.data) ?? deliveredMethodsNote.read(this.notes, ref.id),
-    );
-    return this.#methods;
-  }
-
-  /** The same for one branch, whose rules may allow fewer. */
-  async mergeMethodsInto(branch: string): Promise<MergeMethod[] | null> {
-    const [known, rules] = await Promise.all([this.mergeMethods(), this.#rulesOf(branch)]);
+  /** Those of the repository's `known` methods that one branch's rules allow. Undefined where neither says. */
+  async mergeMethodsInto(branch: string, known: MergeMethod[] | undefined): Promise<MergeMethod[] | undefined> {
+    const rules = await this.#rulesOf(branch);
     const methods = (known ?? methodList.element.options).filter((method) =>
       rules.every((rule) => ruleAllows(rule, method)),
     );
@@ -76,15 +53,18 @@ export class RepositoryPolicy {
   }
 
   /** Asked before a push, because the app may be allowed to bypass what binds the person asking. */
-  async stopsPush(branch: string, kind: Fix["kind"]): Promise<boolean> {
+  async stopsPush({ headBranch: branch, forkOwner }: Branches, kind: Fix["kind"]): Promise<boolean> {
+    // A fork has rules of its own, which the app can neither read nor bypass.
+    if (forkOwner !== undefined) return false;
     const stops = ({ type }: Rule): boolean =>
       STOPS_EVERY_PUSH.includes(type) || (type === "required_linear_history" && kind === "merge");
     return (await this.#rulesOf(branch)).some(stops) || this.#hasClassicProtection(branch);
   }
 
   /** "perhaps": the base has classic protection, whose details only an administrator can read. */
-  async needsSignature(head: string, base: string): Promise<"yes" | "no" | "perhaps"> {
-    const rules = await Promise.all([this.#rulesOf(head), this.#rulesOf(base)]);
+  async needsSignature({ headBranch, baseBranch, forkOwner, stackBase }: Branches): Promise<"yes" | "no" | "perhaps"> {
+    const base = stackBase ?? baseBranch;
+    const rules = await Promise.all([forkOwner === undefined ? this.#rulesOf(headBranch) : [], this.#rulesOf(base)]);
     if (rules.flat().some(({ type }) => type === "required_signatures")) return "yes";
     return (await this.#hasClassicProtection(base)) ? "perhaps" : "no";
   }

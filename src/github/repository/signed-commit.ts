@@ -1,72 +1,82 @@
-import { isUtf8 } from "node:buffer";
-import type { Octokit, RestEndpointMethodTypes } from "@octokit/rest";
-import { joinPath } from "../../engine/objects/path.js";
-import type { ObjectId } from "../../engine/objects/store.js";
-import { isDirectory, MODE, parseTree } from "../../engine/objects/tree.js";
-import type { NewCommit, PushResult } from "../../git/remote/cached-repository.js";
+import { parseCommit } from "../../engine/objects/commit.js";
+import type { ObjectId, ObjectStore } from "../../engine/objects/store.js";
+import { isDirectory } from "../../engine/objects/tree.js";
+import type { CachedRepository, NewCommit, PushResult } from "../../git/remote/cached-repository.js";
 import { refusal } from "../../git/remote/push.js";
-import { hasStatus } from "../client/errors.js";
+import { hasStatus, nullOn } from "../client/errors.js";
 import { safeMessage } from "../client/redact.js";
-import type { RepositoryApi } from "../client/repository-api.js";
-
-type Entry = RestEndpointMethodTypes["git"]["createTree"]["parameters"]["tree"][number];
-type Client = Pick<RepositoryApi, "where"> & { octokit: Octokit };
+import { madeOf, readTree, uploadTree, type WritingClient } from "./tree-upload.js";
 
 /** GitHub signs only a commit that it makes itself, and of which it chooses the author. */
 export type CommitToSign = Omit<NewCommit, "author" | "token">;
 
-export type SigningResult = PushResult | { pushed: false; reason: "unsigned"; detail: string };
+export type SigningResult = PushResult | { pushed: false; reason: "unsigned" | "inexpressible"; detail: string };
 
-/** Rebuilds the tree on GitHub. Text travels inside the one request, since each request that creates something is rationed. */
-async function uploadTree({ octokit, where }: Client, { tree, objects }: CommitToSign): Promise<ObjectId> {
-  const made = new Map(objects.map(({ id, data }) => [id, data]));
-  const entries: Entry[] = [];
-  async function list(directory: string, id: ObjectId, data: Buffer): Promise<void> {
-    for (const each of parseTree(id, data)) {
-      const [path, content] = [joinPath(directory, each.name), made.get(each.id)];
-      const type = isDirectory(each) ? "tree" : each.mode === MODE.submodule ? "commit" : "blob";
-      const entry = { path, type, mode: each.mode.toString(8).padStart(6, "0") as Entry["mode"] } as const;
-      if (content && type === "tree") await list(path, each.id, content);
-      else if (content?.length && isUtf8(content) && !content.includes(0))
-        entries.push({ ...entry, content: content.toString() });
-      else {
-        if (content)
-          await octokit.rest.git.createBlob({ ...where, content: content.toString("base64"), encoding: "base64" });
-        entries.push({ ...entry, sha: each.id });
-      }
-    }
-  }
-  const root = made.get(tree);
-  if (!root) return tree;
-  await list("", tree, root);
-  return (await octokit.rest.git.createTree({ ...where, tree: entries })).data.sha;
+export interface Signer extends WritingClient {
+  repository: CachedRepository;
+  /** False where that is not known. */
+  mayChangeWorkflows: boolean;
 }
 
-/** Adds one commit that GitHub has signed to a branch. `tipNow` asks git for that branch's tip. */
+async function treesOf(store: ObjectStore, commits: readonly ObjectId[]): Promise<ObjectId[]> {
+  return (await store.read("commit", commits)).map((data, index) => parseCommit(commits[index], data).tree);
+}
+
+async function changesWorkflows(store: ObjectStore, { tree, parents, objects }: CommitToSign): Promise<boolean> {
+  const made = madeOf(objects);
+  const workflowsIn = async (root: ObjectId): Promise<ObjectId | undefined> => {
+    const github = (await readTree(store, made, root)).get(".github");
+    return github && isDirectory(github) ? (await readTree(store, made, github.id)).get("workflows")?.id : undefined;
+  };
+  const [before] = await treesOf(store, [parents[0]]);
+  return (await workflowsIn(before)) !== (await workflowsIn(tree));
+}
+
+/** The API has the same bare words for a token that may not write at all, and for one that may not change workflows. */
+async function explain(signer: Signer, commit: CommitToSign, error: unknown): Promise<PushResult> {
+  if (!hasStatus(error, 403, 404, 409, 413, 422)) throw error;
+  const known = refusal(safeMessage(error));
+  if (known.reason !== "refused" || !hasStatus(error, 403, 404)) return known;
+  const probe = signer.octokit.rest.git.createBlob({ ...signer.where, content: "\n", encoding: "utf-8" });
+  if (!(await nullOn([403, 404], probe))) return { ...known, reason: "permission" };
+  const isWorkflow = !signer.mayChangeWorkflows && (await changesWorkflows(signer.repository, commit));
+  return isWorkflow ? { ...known, reason: "workflow" } : known;
+}
+
+async function moveBranch(signer: Signer, commit: CommitToSign, sha: ObjectId): Promise<PushResult> {
+  const { octokit, where, repository } = signer;
+  const ifMoved = async (): Promise<PushResult | null> => {
+    const tip = await repository.branchTip(commit.branch);
+    return tip === commit.parents[0] ? null : { pushed: false, reason: "moved", tip };
+  };
+  // GitHub asks only for a fast-forward, which would undo a push that has just taken commits off the branch.
+  const moved = await ifMoved();
+  if (moved) return moved;
+  return octokit.rest.git.updateRef({ ...where, ref: `heads/${commit.branch}`, sha, force: false }).then(
+    () => ({ pushed: true, commit: sha }),
+    async (error) => (await ifMoved()) ?? explain(signer, commit, error),
+  );
+}
+
+/** Adds one commit that GitHub has signed to a branch. The API does not reach a fork, so `pushToFork` takes it there. */
 export async function pushSigned(
-  client: Client,
+  signer: Signer,
   commit: CommitToSign,
-  tipNow: () => Promise<ObjectId | null>,
+  pushToFork: (id: ObjectId) => Promise<PushResult>,
 ): Promise<SigningResult> {
-  const { octokit, where } = client;
-  const { branch, tree, parents, message } = commit;
-  const unsigned = (detail: string): SigningResult => ({ pushed: false, reason: "unsigned", detail });
-  const moved: PushResult = { pushed: false, reason: "moved", detail: "" };
-  let sha: ObjectId | undefined;
+  const { octokit, where, repository } = signer;
+  const { tree, parents, message } = commit;
+  let sha: ObjectId;
   try {
+    const uploaded = await uploadTree(signer, repository, commit, await treesOf(repository, parents));
     // The API cannot express every tree, such as one with a name that is not UTF-8.
-    if ((await uploadTree(client, commit)) !== tree) return unsigned("");
+    if (uploaded !== tree) return { pushed: false, reason: "inexpressible", detail: "" };
     const { data } = await octokit.rest.git.createCommit({ ...where, tree, parents: [...parents], message });
-    if (!data.verification?.verified) return unsigned(data.verification?.reason ?? "");
+    if (!data.verification?.verified)
+      return { pushed: false, reason: "unsigned", detail: data.verification?.reason ?? "" };
     sha = data.sha;
-    // GitHub asks only for a fast-forward, which would undo a push that has just taken commits off the branch.
-    if ((await tipNow()) !== parents[0]) return moved;
-    await octokit.rest.git.updateRef({ ...where, ref: `heads/${branch}`, sha, force: false });
-    return { pushed: true, commit: sha };
   } catch (error) {
-    if (!hasStatus(error, 403, 404, 409, 413, 422)) throw error;
-    if ((await tipNow()) !== parents[0]) return moved;
-    const known = refusal(safeMessage(error));
-    return sha || known.reason !== "refused" ? known : unsigned(known.detail);
+    return explain(signer, commit, error);
   }
+  return commit.forkUrl ? pushToFork(sha) : moveBranch(signer, commit, sha);
 }

@@ -1,6 +1,6 @@
 import { PreviewError } from "../../../engine/errors.js";
 import { hashObject } from "../../../engine/objects/hash.js";
-import type { ObjectId, ObjectStore, ObjectType } from "../../../engine/objects/store.js";
+import type { GitObject, ObjectId, ObjectStore, ObjectType } from "../../../engine/objects/store.js";
 import type { CatFileAnswer } from "../../cat-file.js";
 import { contentOf } from "../../git-store.js";
 import type { Connection } from "../connection.js";
@@ -9,7 +9,7 @@ import type { DiskBudget } from "./disk-budget.js";
 import { Fetcher } from "./fetcher.js";
 import { isDiskFull, statIfThere } from "./files.js";
 import type { CacheFolder, Lease } from "./folder.js";
-import { joinSmallPacks, type OpenCache } from "./packs.js";
+import { extendPack, joinSmallPacks, type OpenCache } from "./packs.js";
 
 export interface FetchingStoreOptions {
   folder: CacheFolder;
@@ -73,6 +73,10 @@ export class FetchingStore implements ObjectStore {
   async prefetch(type: ObjectType, ids: readonly ObjectId[]): Promise<void> {
     this.#checkRequest(type, ids);
     for (const id of ids) this.#expected[type].add(id);
+  }
+
+  extendPack(pack: Buffer, objects: readonly GitObject[]): Promise<Buffer> {
+    return extendPack(this.#cache, pack, objects);
   }
 
   /** Call it once the connection's signal has fired, so that no fetch is waited for. */

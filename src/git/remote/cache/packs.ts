@@ -1,8 +1,10 @@
 import { createHash, randomBytes } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { rename, writeFile } from "node:fs/promises";
+import { readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
+import type { GitObject } from "../../../engine/objects/store.js";
+import { encodePack } from "../../pack.js";
 import type { Backend } from "./backend.js";
 import { namesIn, removeAll, statIfThere } from "./files.js";
 import type { CacheFolder, Lease } from "./folder.js";
@@ -28,9 +30,11 @@ const HEADER_BYTES = 12;
 const COUNT_OFFSET = 8;
 const CHECKSUM_BYTES = 20;
 
+const newName = (): string => `pack-${randomBytes(CHECKSUM_BYTES).toString("hex")}`;
+
 /** Stores a pack whole or not at all. */
 export async function addPack({ folder, lease, backend }: OpenCache, bytes: AsyncIterable<Buffer>): Promise<void> {
-  const name = `pack-${randomBytes(CHECKSUM_BYTES).toString("hex")}`;
+  const name = newName();
   const draft = join(lease.directory, name);
   try {
     await writeFile(`${draft}.pack`, bytes);
@@ -76,6 +80,32 @@ async function* joined(packs: readonly PackFile[]): AsyncGenerator<Buffer> {
     }
   }
   yield checksum.digest();
+}
+
+/** The pack `bytes` with those of `objects` that it lacks: a server refuses one that has an object twice. */
+export async function extendPack(
+  { lease, backend }: OpenCache,
+  bytes: Buffer,
+  objects: readonly GitObject[],
+): Promise<Buffer> {
+  const [first, second] = [join(lease.directory, newName()), join(lease.directory, newName())];
+  try {
+    await writeFile(`${first}.pack`, bytes);
+    await backend.indexPack(`${first}.pack`);
+    const index = await readFile(`${first}.idx`);
+    const lacking = objects.filter(({ id }) => !index.includes(Buffer.from(id, "hex")));
+    if (lacking.length === 0) return bytes;
+    const added = encodePack(lacking);
+    await writeFile(`${second}.pack`, added);
+    return await buffer(
+      joined([
+        { stem: first, bytes: bytes.length },
+        { stem: second, bytes: added.length },
+      ]),
+    );
+  } finally {
+    for (const stem of [first, second]) await removePack(stem);
+  }
 }
 
 /** Joins the small packs once there are too many. A large one is rewritten only when that at least doubles it. */

@@ -9,6 +9,8 @@ export interface PackRequest {
   wants: readonly ObjectId[];
   /** Objects of the same type that are here, with all that they lead to. The remote leaves those out. */
   haves: readonly ObjectId[];
+  /** Asks for all that the objects lead to, trees and blobs included. */
+  unfiltered?: boolean;
 }
 
 /** A commit comes with its history and a tree with its subtrees. A blob comes only when it is asked for by id. */
@@ -38,11 +40,12 @@ export async function readBranchTip(endpoint: Endpoint, branch: string): Promise
 }
 
 /** Yields the bytes of a pack. It is never thin, because its deltas could rest on objects that a cache lacks. */
-export async function* fetchPack(endpoint: Endpoint, { type, wants, haves }: PackRequest): AsyncGenerator<Buffer> {
+export async function* fetchPack(endpoint: Endpoint, request: PackRequest): AsyncGenerator<Buffer> {
+  const { type, wants, haves, unfiltered } = request;
   const lines = [
     "ofs-delta",
     "no-progress",
-    `filter ${FILTERS[type]}`,
+    ...(unfiltered ? [] : [`filter ${FILTERS[type]}`]),
     ...wants.map((id) => `want ${id}`),
     ...haves.map((id) => `have ${id}`),
     "done",
