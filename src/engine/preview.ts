@@ -1,9 +1,11 @@
 import type { Audit } from "./audit/audit.js";
 import { auditMerge } from "./audit/audit-merge.js";
+import { BranchAudit } from "./audit/undone-change.js";
 import { isDefined } from "./collections.js";
 import { PreviewError } from "./errors.js";
 import { composeReport, type Prediction } from "./findings/compose.js";
 import { hintMerge } from "./findings/hinted-merge.js";
+import { judgePassages } from "./findings/judge.js";
 import { workspaceFor } from "./merge/merge-commits.js";
 import { shortId } from "./objects/commit.js";
 import type { Parsers } from "./objects/parsers.js";
@@ -33,6 +35,22 @@ async function land(workspace: Workspace, options: PreviewOptions): Promise<Pred
   return landByMerge(audit, [...rebases, ...(await replayOwnMerges(audit, options))]);
 }
 
+/** Adds what is wrong with head's own work, which is so however it lands. */
+async function withBranch(prediction: Prediction, branch: BranchAudit): Promise<Prediction> {
+  const { drafts, boundsReached } = await branch.since(prediction.ancestors);
+  if (drafts.length + boundsReached.size === 0) return prediction;
+  return {
+    ...prediction,
+    async withHints(hints) {
+      const hinted = await prediction.withHints(hints);
+      const { main, readings, judged } = hinted;
+      const decisions = [...readings.values()].map((reading) => reading.decisions);
+      for (const bound of boundsReached) main.boundsReached.add(bound);
+      return { ...hinted, judged: [...judged, ...drafts.map((draft) => judgePassages(main, draft, decisions))] };
+    },
+  };
+}
+
 /** Previews merges of one repository, and keeps what it has read for the next. */
 export class Previewer {
   readonly #repository: Repository;
@@ -43,7 +61,9 @@ export class Previewer {
 
   async preview(options: PreviewOptions): Promise<Preview> {
     const workspace = workspaceFor(this.#repository, options);
-    const { report, result } = await composeReport(await land(workspace, options), options);
+    const branch = new BranchAudit(workspace, options);
+    await branch.announce();
+    const { report, result } = await composeReport(await withBranch(await land(workspace, options), branch), options);
     const stages = [...result.stages].flatMap(([path, versions]) =>
       versions.flatMap((version, index) =>
         version ? [{ path, stage: index + 1, mode: version.mode, id: version.id } as StageEntry] : [],
@@ -71,7 +91,8 @@ export class Previewer {
     }
     const request = { ...options, base: parents[0], head: parents[1], allowUnrelatedHistories: true };
     const audit = await auditMerge(workspaceFor(this.#repository, request), request);
-    const { report, judged } = await composeReport(landByMerge(audit, []), request);
+    const prediction = await withBranch(landByMerge(audit, []), new BranchAudit(audit.merge.workspace, request));
+    const { report, judged } = await composeReport(prediction, request);
     for (const [index, { draft }] of judged.entries()) {
       report.findings[index].outcome =
         (await findTrace(audit.merge, draft, tree)) === undefined ? "corrected" : "committed";

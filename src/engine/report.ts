@@ -17,6 +17,8 @@ export const FINDING_KINDS = [
   "add-add",
   "moved-code",
   "stale-reference",
+  "undone-change",
+  "doubled-code",
 ] as const;
 export type FindingKind = (typeof FINDING_KINDS)[number];
 
@@ -72,6 +74,16 @@ export interface Reference {
   to: string;
 }
 
+/** Lines of a file as one side has it. */
+export interface Passage {
+  side: Side;
+  path: Path;
+  line: number;
+  endLine: number;
+  /** For "undone-change": the commits that these lines would undo, oldest first. */
+  undoes?: ObjectId[];
+}
+
 /** A force-push that rebased the branch: its tip before, and its tip just after. */
 export interface Rebase {
   before: ObjectId;
@@ -114,6 +126,10 @@ export interface Finding {
   moves?: CodeMove[];
   /** For "stale-reference". `to` is the same as `from` where there is no telling what it became. */
   references?: Reference[];
+  /** For "undone-change": the commits that it would undo, oldest first. */
+  undoes?: ObjectId[];
+  /** For "undone-change", each stale stretch of the moved code. For "doubled-code", each side's copy. */
+  passages?: Passage[];
   /** The commit that moved the file or directory, where history was read and shows one. */
   movedIn?: ObjectId;
   /** In a rebase or a cherry-pick: the commit whose step it belongs to. */

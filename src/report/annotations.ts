@@ -38,6 +38,7 @@ interface Place {
   /** Set for one edit of several: where its lines went, and the sentence that says so. */
   move?: CodeMove;
   note?: string;
+  undoes?: string[];
 }
 
 /** GitHub allows 64 KB; this keeps a request of 50 annotations small. */
@@ -57,9 +58,11 @@ export function spotsOf(report: Report, style: AnnotationStyle): Spot[] {
 }
 
 function placesOf(finding: Finding, { head }: Report, { baseName }: SideNames): Place[] {
-  const { moves = [], side, source, path, status, mergeCommit, rebase, step = head } = finding;
+  const { moves = [], passages, side, source, path, status, mergeCommit, rebase, step = head } = finding;
   // The lines of an earlier commit need not be head's.
-  if (moves.length === 0 || status === "settled" || mergeCommit || rebase || step !== head) return [finding];
+  if (status === "settled" || mergeCommit || rebase || step !== head) return [finding];
+  if (passages) return passages.filter((passage) => passage.side === "head");
+  if (moves.length === 0) return [finding];
   return moves.map((move) =>
     side === "base"
       ? { move, path, line: move.line, endLine: move.endLine, note: `In ${baseName}, ${describeMove(move)}.` }
@@ -91,7 +94,11 @@ function annotationOf(finding: Finding, place: Place, awaits: boolean, style: An
       : [],
     ...others,
   ].filter((lines) => lines.length > 0);
-  const here = place.move ? { ...finding, suggested: place.move.path, moves: [] } : finding;
+  const here = place.move
+    ? { ...finding, suggested: place.move.path, moves: [] }
+    : place.undoes
+      ? { ...finding, picked: place.path, undoes: place.undoes }
+      : finding;
   const start = Math.max(1, place.line);
   return {
     path: place.path,

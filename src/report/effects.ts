@@ -1,3 +1,4 @@
+import { shortId } from "../engine/objects/commit.js";
 import type { Finding, FindingKind } from "../engine/report.js";
 import { clipStart } from "./bytes.js";
 import { count, type SideNames } from "./wording.js";
@@ -48,6 +49,10 @@ export function effectOf(finding: Finding, names: SideNames): string {
       return `${whose} new file ${source} ${tense("would be", "was")} left behind in a directory that ${mover} moved`;
     case "stale-reference":
       return `${source} ${tense("would still refer", "still refers")} to ${clipStart(finding.references?.[0].from ?? "", PATH_BYTES)}, which has moved`;
+    case "undone-change":
+      return `code moved to ${picked} ${tense("would undo", "undid")} ${commitList(finding.undoes ?? [])}`;
+    case "doubled-code":
+      return `code of ${source} that both branches moved ${tense("would be", "is")} there twice`;
     case "moved-code":
       if (!stays && !agreed && finding.level === "failure") return lands;
       return `${missed} the code ${homesOf(finding, mover)}`;
@@ -56,6 +61,9 @@ export function effectOf(finding: Finding, names: SideNames): string {
       return suggested ? `${missed} the file to ${suggested}` : `git ${tense("would lose", "lost")} track of ${source}`;
   }
 }
+
+const commitList = (ids: readonly string[]): string =>
+  ids.length > 2 ? count(ids.length, "commit") : `commit${ids.length > 1 ? "s" : ""} ${ids.map(shortId).join(" and ")}`;
 
 function homesOf({ source, suggested, moves = [] }: Finding, mover: string): string {
   const homes = [...new Set([suggested, ...moves.map(({ path }) => path)])].flatMap((path) =>
@@ -79,6 +87,9 @@ const MANY: Readonly<Record<FindingKind, typeof misplaced>> = {
   "directory-split": (total) => `changes in ${count(total, "place")} have more than one home`,
   "stale-reference": (total, { tense }, firm) =>
     `${count(total, "file")} ${firm ? tense("would still refer", "still refer") : "may still refer"} to what has moved`,
+  "undone-change": (total, { tense }) =>
+    `code moved out of ${count(total, "file")} ${tense("would undo", "undid")} earlier commits`,
+  "doubled-code": (total, { tense }) => `code of ${count(total, "file")} ${tense("would be", "is")} there twice`,
   "add-add": (total) => `${count(total, "new file")} clash`,
 };
 
@@ -92,7 +103,7 @@ export function effectOfMany(findings: readonly Finding[], names: SideNames): st
 /** A clause as a sentence's start. A branch's name keeps its case. */
 export function asOpening(clause: string): string {
   return clause.replace(
-    /^(?:your|the|both|git|changes|edits|in|with)(?= )/,
+    /^(?:your|the|both|git|changes|code|edits|in|with)(?= )/,
     (word) => word[0].toUpperCase() + word.slice(1),
   );
 }

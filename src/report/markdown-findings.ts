@@ -114,8 +114,8 @@ function choiceItem({ label, path, reasons, hint }: Choice, paths: readonly stri
 }
 
 /** The paths that a finding's sentences are likely to name. */
-function pathsOf({ source, picked, suggested, path, candidates, moves = [] }: Finding): string[] {
-  const named = [source, picked, suggested, path, ...[...candidates, ...moves].map((each) => each.path)];
+function pathsOf({ source, picked, suggested, path, candidates, moves = [], passages = [] }: Finding): string[] {
+  const named = [source, picked, suggested, path, ...[...candidates, ...moves, ...passages].map((each) => each.path)];
   const files = named.filter((each) => each !== null);
   return [...new Set(["./", ...files, ...files.flatMap(parentsOf).map((directory) => `${directory}/`)])];
 }

@@ -33,6 +33,8 @@ const BLIND_SPOTS: Readonly<Record<FindingKind, string>> = {
   "add-add": "",
   "moved-code": "Git follows only whole files, and not code that moves within or between them. ",
   "stale-reference": "Git merges lines, and does not know what they refer to. ",
+  "undone-change": "To git, moved code is new text, whichever version it was copied from. ",
+  "doubled-code": "To git, a move is a deletion and an insertion, and it keeps each side's insertion. ",
 };
 
 /** How git's own attempt ends, and for a reader who has never met the trouble, where it comes from. */

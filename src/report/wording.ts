@@ -8,7 +8,7 @@ export interface SideNames {
 
 /** One thing that the reader can say about a finding. */
 export interface Choice {
-  label: "Suggested" | "Git's guess" | "Suggested, and git's guess" | "Option" | "In addition";
+  label: "Suggested" | "Git's guess" | "Suggested, and git's guess" | "Option" | "In addition" | "If it is meant";
   /** Null for "it was deleted". */
   path: string | null;
   /** Plain-text sentences: the evidence, and how the merge goes with this choice. Empty if there are none. */
@@ -25,6 +25,8 @@ export const KIND_NAMES: Readonly<Record<FindingKind, string>> = {
   "add-add": "added on both sides",
   "moved-code": "moved code",
   "stale-reference": "stale reference",
+  "undone-change": "undone change",
+  "doubled-code": "doubled code",
 };
 
 export const CONFLICT_NAMES: Readonly<Record<ConflictKind, string>> = {
@@ -73,6 +75,7 @@ export function choicesOf(finding: Finding): Choice[] {
   if (finding.status !== "open" || all.every(({ path }) => finding.level === "notice" && isPick(finding, path)))
     return [];
   return all.map((candidate): Choice => {
+    if (finding.passages) return { ...candidate, label: "If it is meant", reasons: "" };
     const picked = isPick(finding, candidate.path) && !candidate.hint.startsWith("follow ");
     if (candidate.hint !== hint) {
       return {
@@ -105,15 +108,21 @@ export function coversAll(findings: number): string {
   return `One hint covers ${findings === 2 ? "both findings" : `all ${count(findings, "finding")}`}:`;
 }
 
+const REDO = "Bring the moved code up to date, and push.";
+const KEEP_ONE = "Merge the two branches, and delete one copy.";
+
 /** What a finding is about, in plain-text sentences. */
 export function describeFinding(finding: Finding): string {
   // The message would go on arguing for a suggestion that has been turned down.
   if (finding.status === "settled") {
+    if (finding.passages)
+      return `Settled: a hint says that the ${KIND_NAMES[finding.kind]} of ${finding.source} is meant.`;
     const guess = finding.picked && finding.picked !== finding.source ? `, ${finding.picked}` : "";
     return `Settled: a hint confirms git's guess for ${finding.source}${guess}.`;
   }
   const sentences = [finding.message];
   if (finding.hint === null) sentences.push(evidenceSentence(finding.evidence));
+  if (finding.passages && !finding.outcome) sentences.push(finding.undoes ? REDO : KEEP_ONE);
   if (finding.status === "overruled") sentences.push("A hint overrules git here.");
   if (finding.outcome === "committed") sentences.push("The merge was committed that way.");
   if (finding.outcome === "corrected") sentences.push("The committed merge corrected it.");

@@ -8,6 +8,7 @@ import { findAddAdds } from "./add-add.js";
 import { Audit } from "./audit.js";
 import { findArrivals, judgeArrival } from "./directory-rename.js";
 import { findSplits, isInSplit, type Split, splitDraft } from "./directory-split.js";
+import { findDoubledCode } from "./doubled-code.js";
 import type { Draft } from "./draft.js";
 import { findEmptyRenames } from "./empty-file.js";
 import { auditFileRenames } from "./file-renames.js";
@@ -89,6 +90,11 @@ export interface AuditRequest extends MergeRequest {
   disable?: readonly string[];
 }
 
+/** Whether a path matches any of these globs. */
+export async function matcherOf(globs: readonly string[] = []): Promise<(path: string) => boolean> {
+  return globs.length > 0 ? (await import("picomatch")).default([...globs], { dot: true }) : () => false;
+}
+
 /** Checks each of a merge's guesses that can change the result against better evidence. */
 export async function auditGuesses(
   merge: CommitMerge,
@@ -96,12 +102,12 @@ export async function auditGuesses(
 ): Promise<Audit> {
   const audit = new Audit(merge);
   audit.disabled = disable;
-  if (ignore.length > 0) audit.isIgnored = (await import("picomatch")).default([...ignore], { dot: true });
+  audit.isIgnored = await matcherOf(ignore);
   const wanted = (await findDrafts(audit)).filter(
     ({ kind, source }) => !disable.includes(kind) && !audit.isIgnored(source),
   );
   const drafts = await withMovingCommits(audit, await tryOut(audit, wanted));
-  audit.drafts = [...drafts, ...(await findStaleReferences(audit, drafts))];
+  audit.drafts = [...drafts, ...(await findStaleReferences(audit, drafts)), ...(await findDoubledCode(audit, drafts))];
   return audit;
 }
 

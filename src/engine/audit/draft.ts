@@ -7,7 +7,7 @@ import type { TreeMerge } from "../merge/merge-trees.js";
 import { opposite, type Parent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
-import type { Certainty, CodeMove, FindingKind, Reference } from "../report.js";
+import type { Certainty, CodeMove, FindingKind, Passage, Reference } from "../report.js";
 
 export const MAX_CHOICES = 4;
 
@@ -43,6 +43,9 @@ export interface Draft {
   movedIn?: ObjectId;
   moves?: CodeMove[];
   references?: Reference[];
+  undoes?: ObjectId[];
+  /** Set on the drafts that are about no guess of git's, and that only `leave` answers. */
+  passages?: Passage[];
   /** Set once the suggestion has been tried in the engine. */
   mergesCleanly?: boolean;
 }
@@ -67,6 +70,10 @@ export function deletedChoice(path: Path, evidence: Evidence[]): Choice {
 
 export function keepChoice(path: Path, evidence: Evidence[]): Choice {
   return { path, evidence, hint: { kind: "keep", path, directory: false } };
+}
+
+export function leaveChoice(path: Path, place: Path): Choice {
+  return { path: place, evidence: [], hint: { kind: "leave", path, directory: false } };
 }
 
 /** The fields that every draft about one ancestor's file has. */

@@ -35,6 +35,8 @@ const TROUBLES: Readonly<Record<FindingKind, (subject: string, many: boolean) =>
   "directory-split": (subject, many) => `${subject} ${many ? "have" : "has"} more than one successor`,
   "moved-code": (subject) => `git does not follow the code that moved out of ${subject}`,
   "stale-reference": (subject, many) => `${subject} ${many ? "refer" : "refers"} to something that has moved`,
+  "undone-change": (subject) => `code was moved out of ${subject} from an old copy`,
+  "doubled-code": (subject) => `both sides moved the same code of ${subject}`,
   "add-add": (subject) => `both sides added ${subject}`,
 };
 

@@ -61,6 +61,8 @@ function toFinding(finding: JudgedDraft, id: string, place: Annotated, method: M
     movedIn,
     moves,
     references,
+    undoes,
+    passages,
   } = draft;
   const candidates = [suggestion, ...alternatives]
     .filter(isDefined)
@@ -87,6 +89,8 @@ function toFinding(finding: JudgedDraft, id: string, place: Annotated, method: M
     ...(related === undefined ? {} : { related }),
     ...(moves ? { moves } : {}),
     ...(references ? { references } : {}),
+    ...(undoes ? { undoes } : {}),
+    ...(passages ? { passages } : {}),
     ...(movedIn ? { movedIn } : {}),
     ...whenOf(finding, method),
   };

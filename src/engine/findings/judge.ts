@@ -126,15 +126,27 @@ async function staleUnder(audit: Audit, guesses: readonly Draft[], decisions: De
     : audit.drafts.filter(({ references }) => references);
 }
 
+/** Only `leave` answers a draft with passages: for its source, or for each of head's files in which it shows. */
+export function judgePassages(audit: Audit, draft: Draft, readings: readonly Decisions[]): JudgedDraft {
+  const isLeft = (path: Path): boolean => readings.some((decisions) => decisions.treatmentOf(path)?.kind === "leave");
+  const isSettled = isLeft(draft.source) || draft.passages?.every(({ side, path }) => side === "base" || isLeft(path));
+  const status = isSettled ? "settled" : "open";
+  return { audit, draft, status, conflicted: false, level: levelOf(draft, status, false) };
+}
+
 export async function judge(audit: Audit, decisions: Decisions): Promise<JudgedDraft[]> {
   const { merge } = audit;
-  const drafts = audit.drafts.filter(({ references }) => !references);
+  const drafts = audit.drafts.filter(({ references, passages }) => !references && !passages);
   const copies = await copiesThatMatter(merge, decisions);
   const copied = new Set(copies.map(({ path }) => path));
   const hinted = await hintedDrafts(merge, drafts, decisions, copies);
-  return [...drafts, ...hinted, ...(await staleUnder(audit, drafts, decisions))].map((draft) => {
+  const guesses = [...drafts, ...hinted, ...(await staleUnder(audit, drafts, decisions))].map((draft) => {
     const status = statusOf(draft, decisions, copied);
     const conflicted = conflictsIn(draft, merge, merge.result);
     return { audit, draft, status, conflicted, level: levelOf(draft, status, conflicted) };
   });
+  return [
+    ...guesses,
+    ...audit.drafts.flatMap((draft) => (draft.passages ? judgePassages(audit, draft, [decisions]) : [])),
+  ];
 }

@@ -22,6 +22,7 @@ interface Anchor {
 function anchorOf({ draft, audit: { merge }, damage }: JudgedDraft): Anchor {
   const { walk, sides, pairings } = merge;
   const [{ role, parent, path, picked }] = draft.subjects;
+  if (draft.passages) return { path: draft.passages[0].path };
   if (role === "addition") return { path: damage?.path ?? path };
   const editor = opposite(parent);
   const node = walk.find(path);
@@ -118,6 +119,9 @@ export async function placeFindings(main: CommitMerge, findings: readonly Judged
     if (move && draft.mover === head)
       places[index] = { path: move.path, line: move.toLine, endLine: move.toLine, inHead: true };
     else if (move) Object.assign(places[index], { line: move.line, endLine: move.endLine });
+    const [passage] = places[index].inHead ? (draft.passages ?? []) : [];
+    if (passage && (draft.undoes || audit.merge.trees[audit.merge.head] === tree))
+      Object.assign(places[index], { line: passage.line, endLine: passage.endLine });
     if (draft.references && places[index].inHead)
       Object.assign(places[index], await lineOfReference(main, shown[index], draft.references));
     if (places[index].inHead || audit.merge.sides[draft.mover] !== "head") continue;

@@ -12,6 +12,8 @@ export const guessesAgain = (first: JudgedDraft, second: JudgedDraft, place: Pat
   first.status !== "settled" &&
   !first.draft.references &&
   !second.draft.references &&
+  !first.draft.passages &&
+  !second.draft.passages &&
   place === second.draft.source &&
   place !== first.draft.source;
 

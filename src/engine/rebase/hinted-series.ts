@@ -26,7 +26,10 @@ function oneForEachCause(sightings: readonly JudgedDraft[], gits: ReadonlySet<Au
     return gits.has(audit) ? 0 : 1;
   };
   return [
-    ...groupBy(sightings, ({ draft }) => `${draft.mover} ${Boolean(draft.references)} ${draft.source}`).values(),
+    ...groupBy(
+      sightings,
+      ({ draft }) => `${draft.mover} ${Boolean(draft.references)} ${Boolean(draft.passages)} ${draft.source}`,
+    ).values(),
   ].flatMap((same) => {
     const best = same.reduce((first, next) => (rank(next) < rank(first) ? next : first));
     return same.filter(({ audit }) => audit === best.audit);

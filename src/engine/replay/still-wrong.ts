@@ -9,6 +9,8 @@ import type { ObjectId } from "../objects/store.js";
 import { isRegular, sameVersion, type Version } from "../objects/tree.js";
 import { hasWord } from "../syntax/modules.js";
 import { LineTable } from "../text/line-table.js";
+import { splitLines } from "../text/lines.js";
+import { withoutSpacing } from "../words/text.js";
 
 /** Whether most of what turned `before` into `landed` can still be seen in `now`. */
 function editSurvives(contents: readonly Buffer[]): boolean {
@@ -42,6 +44,25 @@ async function followFile(
   const distance = (from: Path, to: Path): number => moveBetween(from, to).to.length;
   const [nearest] = added.named(nameOf(path)).toSorted((a, b) => distance(path, a.path) - distance(path, b.path));
   return nearest && (!right || distance(path, nearest.path) < distance(right, nearest.path)) ? nearest.path : undefined;
+}
+
+/** Stale code is still there while its file is as head had it, and doubled code while both copies are. */
+async function traceOfPassages(
+  { workspace, trees, head, result }: CommitMerge,
+  { undoes, passages = [] }: Draft,
+  tree: ObjectId,
+): Promise<Path | undefined> {
+  const [{ path, line }] = passages;
+  const paths = [...new Set(passages.map((passage) => passage.path))];
+  const [[written], landed, now] = await Promise.all(
+    [trees[head], result.tree, tree].map((root) => lookUpFiles(workspace, root, paths)),
+  );
+  if (undoes) return now.some((version, at) => sameVersion(version, landed[at])) ? path : undefined;
+  const contents = await workspace.evidence.read(
+    [written, ...now].map((version) => (version && isRegular(version) ? version.id : workspace.emptyBlob)),
+  );
+  const [own, ...later] = contents.map((data) => splitLines(data).map(withoutSpacing));
+  return later.flat().filter((each) => each === own[line - 1]).length > 1 ? path : undefined;
 }
 
 async function traceOf(
@@ -83,6 +104,7 @@ async function traceOf(
 
 /** Where a later tree still shows what git did about a finding. Undefined if someone has undone it. */
 export async function findTrace(merge: CommitMerge, draft: Draft, tree: ObjectId): Promise<Path | undefined> {
+  if (draft.passages) return traceOfPassages(merge, draft, tree);
   const traces: (Path | undefined)[] = [];
   for (const subject of draft.subjects) traces.push(await traceOf(merge, draft, subject, tree));
   // Putting a split right leaves some of its edits where git had them.

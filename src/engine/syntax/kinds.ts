@@ -11,6 +11,12 @@ const PROSE = "markdown rst txt adoc tex org";
 /** Text crosses between the languages of a kind with most of its words. */
 const KINDS = [PROSE, "style sass", "java kt groovy scala"];
 const SETTINGS = "yaml json jsonc json5 toml ini cfg conf env properties xml plist csproj props gradle mod tf";
+const CODE = new Set(
+  (
+    "script c style sass html java kt kts groovy scala clj cs fs vb go rs zig swift dart py pyi pyx rb php pl pm lua r jl " +
+    "ex exs erl hs ml elm nim sh bash zsh ps1 sql proto graphql sol twig jinja j2 erb hbs razor cshtml"
+  ).split(" "),
+);
 
 /** It says how a file is used, and not what it is written in. */
 const TEMPLATE = /\.(?:in|dist|example|sample|template)$/;
@@ -49,3 +55,6 @@ export function isSettings(name: string): boolean {
   const language = languagesOf(name).at(-1) as string;
   return name.startsWith(".") || SETTINGS.split(" ").includes(language) || (language === "" && !isProse(name));
 }
+
+/** Whether a name alone shows that a file is a program's source, and so neither huge nor binary. */
+export const isCode = (name: string): boolean => CODE.has(languagesOf(name).at(-1) as string);

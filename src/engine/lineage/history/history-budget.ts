@@ -25,9 +25,16 @@ export class HistoryBudget {
   }
 
   /** Runs a search about one path. It gives undefined if the bound cuts it short, or its objects are not to be had. */
-  async spendOn<Result>(path: Path, audit: () => Promise<Result>): Promise<Result | undefined> {
-    try {
+  spendOn<Result>(path: Path, audit: () => Promise<Result>): Promise<Result | undefined> {
+    return this.attempt(() => {
       this.#admit(this.#paths, [path], "paths");
+      return audit();
+    });
+  }
+
+  /** The same for a search that is about no one path. */
+  async attempt<Result>(audit: () => Promise<Result>): Promise<Result | undefined> {
+    try {
       return await audit();
     } catch (error) {
       if (error instanceof BoundReached) return undefined;

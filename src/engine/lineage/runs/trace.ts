@@ -49,6 +49,12 @@ export interface Trace {
   ownRuns: Runs;
 }
 
+/** A file traced into its own next version, and samples of the lines that are not there. */
+export interface Search {
+  trace: Trace;
+  samples: Words[];
+}
+
 export const isText = (data: Buffer): boolean =>
   data.length <= MAX_FILE_BYTES && !isBinary(data) && stampOf(data) === undefined;
 
@@ -95,7 +101,7 @@ export async function traceFiles(
   const { merge, boundsReached } = lineages;
   const reached = (bound: string): void => void boundsReached.add(bound);
   const { workspace } = merge.walk;
-  const searches: { trace: Trace; samples: Words[] }[] = [];
+  const searches: Search[] = [];
   const versionsOf = (file: FileEntry): (FileEntry | undefined)[] => [
     file,
     versionOf(merge, mover, file),
@@ -144,8 +150,20 @@ export async function traceFiles(
     else await visit(trace);
   }
   for (const trace of settled.splice(0)) await finish(trace);
-  if (searches.length === 0) return;
+  await searchElsewhere(lineages, mover, searches, finish);
+}
 
+/** Looks in the mover's other files for the lines that these lost. It empties `searches`. */
+export async function searchElsewhere(
+  lineages: Lineages,
+  mover: Parent,
+  searches: Search[],
+  finish: (trace: Trace) => Promise<void>,
+): Promise<void> {
+  if (searches.length === 0) return;
+  const { merge, boundsReached } = lineages;
+  const reached = (bound: string): void => void boundsReached.add(bound);
+  const { workspace } = merge.walk;
   const { changes, history } = await lineages.of(mover);
   const losers = searches.map(({ trace }) => loserOf(trace));
   const destinations = new Destinations(changes, merge.pairings[mover]);
