@@ -64,7 +64,7 @@ describe("limits", () => {
 });
 
 test.each([
-  ["many directories, and reads none of them", 20, []],
+  ["many directories, and reads only head's", 20, []],
   [
     "a few, and looks into those for a copy without reading their files",
     1,
@@ -103,7 +103,7 @@ test.each([
     git(directory, "ls-tree", "-rd", "--format=%(objectname) %(path)", side)
       .split("\n")
       .map((line) => line.split(" "))
-      .flatMap(([id, path]) => (looked.includes(path) ? id : [])),
+      .flatMap(([id, path]) => (looked.includes(path) || path.startsWith("head") ? id : [])),
   );
   expect(read.filter((id) => !allowed.includes(id)).sort()).toEqual(needed.sort());
 });

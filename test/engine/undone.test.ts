@@ -138,7 +138,11 @@ describe("undone-change", () => {
     const origin = sketchRepository({ ancestor, base, head: [head] });
     const fetches = async (disable: string[]) => {
       const remote = await serveRepository(origin);
-      const options = { base: idOf(origin, "base"), head: idOf(origin, "head"), disable };
+      const options = {
+        base: idOf(origin, "base"),
+        head: idOf(origin, "head"),
+        disable: [...disable, "stale-reference"],
+      };
       await previewMerge(await testCaches().open(KEY, remote), options);
       return remote.requests;
     };
