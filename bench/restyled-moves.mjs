@@ -1,6 +1,7 @@
 // Real commits meet a move of their file that also formats it, so the right merge is known: the commit's file, formatted.
-// usage: restyled-moves.mjs REPOSITORY EXTENSION COUNT [also-edits]
+// usage: restyled-moves.mjs REPOSITORY EXTENSION COUNT [also-edits] [in-place]
 // With `also-edits`, the move undoes the file's previous commit too, and the right merge is git's on the unformatted files.
+// With `in-place`, the file is formatted and not moved.
 // `py` needs ruff and python3 on PATH, and `java` clang-format. KEEP=DIRECTORY saves each merge that git stops on.
 import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
@@ -12,7 +13,8 @@ import { seeded } from "../test/support/seeded.mjs";
 import { HistoryWriter } from "../test/support/sketch.mjs";
 
 const MAX_BYTES = 60_000;
-const [source, extension, count, alsoEdits] = process.argv.slice(2);
+const [source, extension, count, ...variants] = process.argv.slice(2);
+const [alsoEdits, inPlace] = ["also-edits", "in-place"].map((variant) => variants.includes(variant));
 const run = (program, args, input) =>
   execFileSync(program, args, { input, stdio: "pipe", maxBuffer: 2 ** 30 }).toString();
 const git = (directory, ...args) => run("git", ["-C", directory, ...args]);
@@ -90,7 +92,9 @@ for (let at = 0; at < changes.length && trials.length < Number(count); at += 3) 
       await format(earlier),
       await format(alsoEdits ? mergeFiles(earlier, before, after) : after),
     ];
-    const [from, to] = ["old", "new"].map((directory) => `${directory}/${changes[at][3].split("/").pop()}`);
+    const [from, to] = ["old", inPlace ? "old" : "new"].map(
+      (directory) => `${directory}/${changes[at][3].split("/").pop()}`,
+    );
     const fork = history.commit(`ancestor${at}`, [], { [from]: before, "old/README": "stays\n" });
     history.commit(`base${at}`, [fork], { [from]: null, [to]: moved });
     history.commit(`head${at}`, [fork], { [from]: after });

@@ -19,6 +19,7 @@ export const FINDING_KINDS = [
   "stale-reference",
   "undone-change",
   "doubled-code",
+  "reformatted",
 ] as const;
 export type FindingKind = (typeof FINDING_KINDS)[number];
 
@@ -122,7 +123,7 @@ export interface Finding {
   status: "open" | "settled" | "overruled";
   /** Whether the paths concerned merge cleanly once `hint` is applied; null when there is no hint. */
   mergesCleanly: boolean | null;
-  /** For "moved-code": each edit that is carried. */
+  /** For "moved-code" and "reformatted": each edit that is carried. */
   moves?: CodeMove[];
   /** For "stale-reference". `to` is the same as `from` where there is no telling what it became. */
   references?: Reference[];

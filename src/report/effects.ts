@@ -56,6 +56,8 @@ export function effectOf(finding: Finding, names: SideNames): string {
     case "moved-code":
       if (!stays && !agreed && finding.level === "failure") return lands;
       return `${missed} the code ${homesOf(finding, mover)}`;
+    case "reformatted":
+      return `${whose} ${suggested ? "edit to" : "deletion of"} ${source} ${tense("would conflict", "conflicted")} with the layout that ${mover} gave it`;
     default:
       if (!stays) return lands;
       return suggested ? `${missed} the file to ${suggested}` : `git ${tense("would lose", "lost")} track of ${source}`;
@@ -82,6 +84,8 @@ const MANY: Readonly<Record<FindingKind, typeof misplaced>> = {
   "missed-rename": (total, { tense }) =>
     `changes to ${count(total, "file")} ${tense("would", "did")} not follow a move`,
   "moved-code": (total, { tense }) => `edits to ${count(total, "file")} ${tense("would", "did")} not follow moved code`,
+  reformatted: (total, { tense }) =>
+    `edits to ${count(total, "file")} ${tense("would conflict", "conflicted")} with a new layout`,
   "directory-rename": (total, { tense }, firm) =>
     `${count(total, "new file")} ${firm ? tense("would be", "are") : "may be"} in the wrong directory`,
   "directory-split": (total) => `changes in ${count(total, "place")} have more than one home`,

@@ -35,6 +35,7 @@ const BLIND_SPOTS: Readonly<Record<FindingKind, string>> = {
   "stale-reference": "Git merges lines, and does not know what they refer to. ",
   "undone-change": "To git, moved code is new text, whichever version it was copied from. ",
   "doubled-code": "To git, a move is a deletion and an insertion, and it keeps each side's insertion. ",
+  reformatted: "Git compares whole lines, so it takes a new layout for a change to each of them. ",
 };
 
 /** How git's own attempt ends, and for a reader who has never met the trouble, where it comes from. */

@@ -27,6 +27,7 @@ export const KIND_NAMES: Readonly<Record<FindingKind, string>> = {
   "stale-reference": "stale reference",
   "undone-change": "undone change",
   "doubled-code": "doubled code",
+  reformatted: "new layout",
 };
 
 export const CONFLICT_NAMES: Readonly<Record<ConflictKind, string>> = {

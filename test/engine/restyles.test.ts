@@ -7,11 +7,14 @@ import { HistoryWriter } from "../support/sketch.mjs";
 
 const SEEDS = Number(process.env.RESTYLE_SEEDS ?? 80);
 
-test("edits follow code that prettier gave a new style on its way, or else conflict", async () => {
+test.each([
+  ["on its way", false],
+  ["in place", true],
+])("edits follow code that prettier gave a new style %s, or else conflict", async (_, inPlace) => {
   const history = new HistoryWriter();
   const rights: Record<string, string>[] = [];
   for (const seed of times(SEEDS, (at) => at)) {
-    const { ancestor, base, head, right } = await randomRestyle(seed);
+    const { ancestor, base, head, right } = await randomRestyle(seed, inPlace);
     const fork = history.commit(`ancestor${seed}`, [], ancestor);
     history.commit(`base${seed}`, [fork], base);
     history.commit(`head${seed}`, [fork], head);

@@ -127,8 +127,11 @@ function generatorOf({ word, pick, below, chance }) {
   return { makeFunction, edit };
 }
 
-/** A merge in which one side moves functions and formats them in a new style, and the other edits them in the old one. */
-export async function randomRestyle(seed) {
+/**
+ * A merge in which one side moves functions and formats them in a new style, and the other edits them in the old one.
+ * With `inPlace`, they are formatted where they are.
+ */
+export async function randomRestyle(seed, inPlace = false) {
   const random = seeded(seed);
   const { pick, below, chance } = random;
   const { makeFunction, edit } = generatorOf(random);
@@ -139,16 +142,18 @@ export async function randomRestyle(seed) {
   times(1 + below(3), () => edit(pick(after)));
   const [old, one, two] = ["shop", "lib/orders", "lib/stock"].map((stem) => `${stem}.${extension}`);
   const textOf = (functions) => formatWithPrettier(functions.map(write).join("\n\n"), old, oldStyle);
-  const homes = pick([
-    { [one]: [0, 1, 2, 3] },
-    { [one]: [0, 1], [two]: [2, 3] },
-    { [one]: [3, 0], [two]: [1, 2] },
-    { [old]: [0, 3], [one]: [1, 2] },
-  ]);
+  const homes = inPlace
+    ? { [old]: [0, 1, 2, 3] }
+    : pick([
+        { [one]: [0, 1, 2, 3] },
+        { [one]: [0, 1], [two]: [2, 3] },
+        { [one]: [3, 0], [two]: [1, 2] },
+        { [old]: [0, 3], [one]: [1, 2] },
+      ]);
   const moved = async (functions) => {
     const files = Object.entries(homes).map(async ([path, taken]) => {
       const text = await textOf(taken.map((at) => functions[at]));
-      return [path, path === old ? text : await formatWithPrettier(text, path, newStyle)];
+      return [path, path === old && !inPlace ? text : await formatWithPrettier(text, path, newStyle)];
     });
     return Object.fromEntries(await Promise.all(files));
   };

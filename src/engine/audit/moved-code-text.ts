@@ -1,5 +1,5 @@
 import type { CarriedEdit } from "../corrections/carrying/carried.js";
-import type { Following } from "../corrections/follow.js";
+import type { Following } from "../corrections/following.js";
 import { isFirm } from "../lineage/certainty.js";
 import type { Evidence } from "../lineage/evidence.js";
 import { seen } from "../lineage/evidence.js";

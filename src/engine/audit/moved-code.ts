@@ -1,7 +1,8 @@
 import { increment, isDefined, ranked } from "../collections.js";
 import type { CarriedEdit } from "../corrections/carrying/carried.js";
+import { isIdle } from "../corrections/carrying/merging/apply-splices.js";
 import { gitsAnswers } from "../corrections/decisions.js";
-import type { Following, Part } from "../corrections/follow.js";
+import { type Following, isTroubled, type Part, troubledEdits } from "../corrections/following.js";
 import { seen } from "../lineage/evidence.js";
 import type { Lineage } from "../lineage/lineage.js";
 import { findMisplaced } from "../lineage/runs/misplaced.js";
@@ -16,6 +17,7 @@ import type { CodeMove } from "../report.js";
 import type { Audit } from "./audit.js";
 import { type Choice, copyChoice, type Draft, deletedChoice, keepChoice, MAX_CHOICES, moveChoice } from "./draft.js";
 import { describeMovedCode, evidenceOfMove } from "./moved-code-text.js";
+import { reformattedDraft } from "./reformatted.js";
 
 /** A pair that is more alike than this has left too little behind for an edit to belong there. */
 const WHOLE_FILE = FULL_SCORE * 0.97;
@@ -23,14 +25,6 @@ const WHOLE_FILE = FULL_SCORE * 0.97;
 const SPLIT = 0.2;
 /** A new file that has all of another, and yet less than this from it, was joined from several. */
 const JOINED = 0.6;
-
-/** The edits that a finding is about: those whose lines moved, or else those that git stops at because of a move. */
-function troubledEdits({ edits, left }: Following): CarriedEdit[] {
-  const going = (...ways: CarriedEdit["way"][]): CarriedEdit[] => edits.filter(({ way }) => ways.includes(way));
-  const moved = going("away", "across");
-  // Beside an ordinary conflict, the file is a person's to merge.
-  return moved.length > 0 || left > 0 || going("in place").length > 0 ? moved : going("beside", "restyled");
-}
 
 /** One for each hunk, though its lines were carried one by one. */
 function movesOf(edits: readonly CarriedEdit[]): CodeMove[] {
@@ -63,6 +57,10 @@ export function movedCodeDraft(merge: CommitMerge, following: Following): Draft 
   const own = about.subjects[0].picked;
   const troubled = troubledEdits(following);
   const carried = following.edits.filter(({ splices }) => splices.length > 0);
+  if (following.layout) {
+    const moves = movesOf(troubled.filter(({ splices }) => !splices.every(isIdle)));
+    return reformattedDraft(merge, following, following.layout.parent, { ...about, moves });
+  }
   // A hint may ask for a file in which nothing moved.
   const edits = troubled.length > 0 || tiedPlaces.length > 0 ? troubled : carried;
   const counts = new Map<Path, number>();
@@ -143,6 +141,7 @@ function isOutdone(
   existed: (path: Path) => boolean,
 ): boolean {
   const { edits, parts, left, beyondOwn, tiedPlaces, copied, livesOn } = following;
+  if (following.layout) return false;
   const successor = suggestion?.path;
   const main = parts.find(({ path }) => path === successor);
   // A file that is gone, and whose text an old file took in, was not renamed to that one.
@@ -177,8 +176,7 @@ export async function withMovedCode(audit: Audit, drafts: readonly Draft[]): Pro
       const rival = about(files[at]);
       if (!following || (rival && (rival.mover !== mover || !isOutdone(rival, following, existed)))) continue;
       if (rival) outdone.add(rival);
-      if (troubledEdits(following).length + following.tiedPlaces.length > 0)
-        found.push(movedCodeDraft(merge, following));
+      if (isTroubled(following)) found.push(movedCodeDraft(merge, following));
     }
   }
   return [...drafts.filter((draft) => !outdone.has(draft)), ...found];

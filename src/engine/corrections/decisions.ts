@@ -5,7 +5,7 @@ import { relocatedBy } from "../merge/plan.js";
 import { PARENTS, type Parent, type PerParent, perParent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
 import { parentsOf } from "../objects/path.js";
-import type { Following } from "./follow.js";
+import type { Following } from "./following.js";
 
 /** One of git's decisions: where an ancestor's file went, or where a new file goes. A hint on it answers a finding. */
 export interface Subject {

@@ -1,6 +1,5 @@
 import { ranked } from "../collections.js";
 import { rulesOutMove } from "../lineage/copies.js";
-import type { Evidence } from "../lineage/evidence.js";
 import { seen } from "../lineage/evidence.js";
 import { objectionsBetween } from "../lineage/files/objections.js";
 import type { Lineages } from "../lineage/lineage.js";
@@ -13,40 +12,13 @@ import { findOtherOrigins, surroundingsOf } from "../lineage/runs/origins.js";
 import type { Run, Runs } from "../lineage/runs/runs.js";
 import { type Trace, traceFiles, versionOf } from "../lineage/runs/trace.js";
 import type { FileEntry } from "../merge/path-node.js";
-import { opposite, type Parent, perParent } from "../merge/sides.js";
+import { opposite, PARENTS, type Parent, perParent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
 import type { CodeMove } from "../report.js";
 import type { CarriedEdit, IsOwnMove } from "./carrying/carried.js";
 import { carryEdits } from "./carrying/carry-edits.js";
-
-/** How much of the source one file took. */
-export interface Part {
-  path: Path;
-  lines: number;
-  /** From 0 to 1: of the source's words, and of its own. */
-  ofSource: number;
-  ofItself: number;
-}
-
-/** Where one side's edits to a file go, when they follow the lines that the other side moved. */
-export interface Following {
-  mover: Parent;
-  source: Path;
-  /** Git sees a version of it in the mover's tree. */
-  livesOn: boolean;
-  edits: CarriedEdit[];
-  /** How many edits are left in conflict at the source. */
-  left: number;
-  /** The places between which some of those cannot choose. */
-  tiedPlaces: Path[];
-  /** The largest first. The mover's own version of the file is among them. */
-  parts: Part[];
-  /** The share of the source that other files have and that version lacks. */
-  beyondOwn: number;
-  /** A clause that says why the lines that were found may be only a copy or a look-alike. */
-  copied: string | undefined;
-  evidence: Evidence[];
-}
+import { followLayouts } from "./follow-layout.js";
+import { carryingOf, type Following, isDisputed, isTroubled, type Part } from "./following.js";
 
 function partsOf(runs: Runs): Part[] {
   const ancestor = runs.source.text;
@@ -75,7 +47,7 @@ function movedRunsOf({ gitsHunks, runs }: Trace): Run[] {
 }
 
 async function followingOf(
-  { merge, boundsReached }: Lineages,
+  lineages: Lineages,
   mover: Parent,
   trace: Trace,
   ownMoves: readonly Run[],
@@ -97,11 +69,7 @@ async function followingOf(
       !(theirs.target.own && run.target.own);
     return run !== undefined;
   };
-  const carrying = {
-    parsers: merge.workspace.repository.parsers,
-    reached: (bound: string) => void boundsReached.add(bound),
-  };
-  const { edits, left } = await carryEdits(trace, trace.edited, { ...carrying, isOwnMove });
+  const { edits, left } = await carryEdits(trace, trace.edited, { ...carryingOf(lineages), isOwnMove });
   const tiedPlaces = [...new Set(left.flatMap(({ places }) => places.map(({ path }) => path)))];
   const isNews = tiedPlaces.length > 0 || edits.some(({ way }) => way !== "git's");
   if (!isNews && trace.runs === trace.ownRuns) return undefined;
@@ -123,7 +91,7 @@ async function followingOf(
     evidence: [
       ...RUN_EVIDENCE,
       ...objections.filter((objection) => !rulesOutMove(objection)),
-      ...objectionsBetween(merge, trace.file.path, homes),
+      ...objectionsBetween(lineages.merge, trace.file.path, homes),
       ...(movedByBoth ? [seen("both-moved", "both sides moved some of the same lines, to different files")] : []),
     ],
   };
@@ -136,14 +104,38 @@ const removesLines = ({ edits }: Following): boolean =>
       (way === "away" || way === "across") && reverts.some(({ lines, start, end }) => lines.length - (end - start) > 1),
   );
 
+const isSettled = ({ edits, left, copied }: Following): boolean => left === 0 && !copied && !edits.some(isDisputed);
+
 /** Where each side's edits go if they follow the other's lines. The audit and every list of hints get the same answer. */
 export class Followings {
   readonly #known = perParent(() => new Map<Path, Following | undefined>());
+  readonly #checkedForLayout = new Set<FileEntry>();
 
   constructor(readonly lineages: Lineages) {}
 
-  /** One for each of these ancestor's files in which `mover` moved lines that matter. */
+  /** One for each of these ancestor's files in which `mover` moved lines that matter, or whose layout is in the way. */
   async of(mover: Parent, files: readonly FileEntry[]): Promise<(Following | undefined)[]> {
+    await this.#followLayouts(files);
+    await this.#followMoves(mover, files);
+    return files.map(({ path }) => this.#known[mover].get(path));
+  }
+
+  /** A file has one account, and one of a layout silences both sides' accounts of a move. */
+  async #followLayouts(files: readonly FileEntry[]): Promise<void> {
+    const unchecked = [...new Set(files)].filter((file) => !this.#checkedForLayout.has(file));
+    for (const file of unchecked) this.#checkedForLayout.add(file);
+    const found = await followLayouts(this.lineages, unchecked);
+    // Where one side did nothing else, the other's file is the whole truth, wherever its lines have gone.
+    const doubtful = [...found].flatMap(([file, { layout, livesOn }]) => (layout?.isAll && livesOn ? [] : file));
+    for (const parent of PARENTS) await this.#followMoves(parent, doubtful);
+    for (const [{ path }, following] of found) {
+      const moves = PARENTS.flatMap((parent) => this.#known[parent].get(path) ?? []);
+      if (moves.some((move) => isTroubled(move) && (!following.layout?.isAll || isSettled(move)))) continue;
+      for (const parent of PARENTS) this.#known[parent].set(path, parent === following.mover ? following : undefined);
+    }
+  }
+
+  async #followMoves(mover: Parent, files: readonly FileEntry[]): Promise<void> {
     const { merge } = this.lineages;
     const known = this.#known[mover];
     const isContested = (file: FileEntry): boolean => {
@@ -152,8 +144,7 @@ export class Followings {
     };
     const unknown = [...new Set(files)].filter((file) => !known.has(file.path) && isContested(file));
     for (const { path } of unknown) known.set(path, undefined);
-    await this.#follow(mover, unknown);
-    return files.map(({ path }) => known.get(path));
+    if (unknown.length > 0) await this.#follow(mover, unknown);
   }
 
   async #follow(mover: Parent, files: readonly FileEntry[]): Promise<void> {

@@ -37,6 +37,7 @@ const TROUBLES: Readonly<Record<FindingKind, (subject: string, many: boolean) =>
   "stale-reference": (subject, many) => `${subject} ${many ? "refer" : "refers"} to something that has moved`,
   "undone-change": (subject) => `code was moved out of ${subject} from an old copy`,
   "doubled-code": (subject) => `both sides moved the same code of ${subject}`,
+  reformatted: (subject) => `git stops at the new layout of ${subject}`,
   "add-add": (subject) => `both sides added ${subject}`,
 };
 

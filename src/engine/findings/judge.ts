@@ -34,6 +34,8 @@ function statusOf(
 ): Finding["status"] {
   const treatment = decisions.treatmentOf(source)?.kind;
   if (kind === "stale-reference") return treatment ? (treatment === "leave" ? "settled" : "overruled") : "open";
+  const isLeft = kind === "reformatted" && treatment === "leave" && !subjects.some((subject) => decisions.on(subject));
+  if (isLeft) return "settled";
   if (subjects.some(({ path }) => copied.has(path))) return "overruled";
   const answers = subjects.map((subject) => decisions.on(subject));
   if (answers.some((answer, index) => answer && overrules(answer, subjects[index].picked))) return "overruled";

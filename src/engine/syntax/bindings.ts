@@ -3,7 +3,7 @@ import { type Import, importsOf } from "./imports.js";
 import { ACCESSORS, type Language, RECEIVERS } from "./languages.js";
 import type { Syntax, SyntaxNode } from "./syntax.js";
 
-/** Where a name gets its meaning. Blocks within a function are not told apart. */
+/** Where a name gets its meaning. */
 export type Binding =
   | { kind: "import"; import: Import }
   | { kind: "top"; token: number }
@@ -33,6 +33,10 @@ export class Bindings {
   /** Whether the code has this name anywhere, outside comments and strings. */
   mentions(name: string): boolean {
     return this.#mentioned.has(name);
+  }
+
+  declares(name: string): boolean {
+    return this.#byName.has(name);
   }
 
   isMember(token: number): boolean {
@@ -67,19 +71,20 @@ export class Bindings {
   }
 
   #bindingAt(token: number): Binding {
-    const { functions, types } = this.language;
+    const { functions, types, scopes, hoisted } = this.language;
     const { tokens } = this.syntax;
     const { parent } = tokens[token];
     const isScope = ({ type }: SyntaxNode): boolean => functions.has(type) || types.has(type);
     const nearest = (from: SyntaxNode | undefined): SyntaxNode | undefined => {
-      let node = from;
-      while (node && !isScope(node)) node = node.parent;
+      let [node, isHoisted] = [from, false];
+      for (; node && !isScope(node) && (isHoisted || !scopes.has(node.type)); node = node.parent)
+        isHoisted ||= hoisted.has(node.type);
       return node;
     };
     let scope = nearest(parent);
     // A function's or a class's own name belongs to what is around it.
     const isOwnName =
-      (scope === parent && !/^[=-]>$/.test(tokens[token + 1].text)) ||
+      (scope === parent && isScope(scope) && !/^[=-]>$/.test(tokens[token + 1].text)) ||
       (parent.type === "function_declarator" && scope && functions.has(scope.type));
     if (isOwnName) scope = nearest(scope?.parent);
     return scope ? { kind: types.has(scope.type) ? "member" : "local", token, scope } : { kind: "top", token };

@@ -35,6 +35,9 @@ export interface Language {
   entries: Types;
   /** Where a name is given its meaning: `PARENT` or `PARENT.FIELD`. */
   binders: Types;
+  /** Blocks within a function that keep their declarations to themselves, except for those in `hoisted`. */
+  scopes: Types;
+  hoisted: Types;
   functions: Types;
   /** Classes and their like. */
   types: Types;
@@ -52,7 +55,7 @@ type Lists = { [Key in keyof Language]?: Language[Key] extends Types ? string : 
 
 const LISTS = [
   ...["blocks", "strings", "indented", "atoms", "wrapped", "spaced", "optional", "required", "tuples", "entries"],
-  ...["binders", "functions", "types", "loops", "imports", "imported"],
+  ...["binders", "scopes", "hoisted", "functions", "types", "loops", "imports", "imported"],
 ] as (keyof Language)[];
 
 function language(grammar: Grammar, lists: Lists): Language {
@@ -84,6 +87,8 @@ const SCRIPT: Lists = {
     formal_parameters required_parameter.pattern optional_parameter.pattern arrow_function.parameter
     assignment_pattern.left object_assignment_pattern.left object_pattern array_pattern rest_pattern
     pair_pattern.value for_in_statement.left catch_clause.parameter`,
+  scopes: "statement_block",
+  hoisted: "variable_declaration",
   functions: `function_declaration function_expression generator_function generator_function_declaration
     arrow_function method_definition`,
   types: "class_declaration abstract_class_declaration class interface_declaration",
@@ -132,6 +137,7 @@ const BY_EXTENSIONS: Record<string, Language> = {
     binders: `variable_declarator.name formal_parameter.name catch_formal_parameter.name enhanced_for_statement.name
       resource.name lambda_expression.parameters inferred_parameters method_declaration.name class_declaration.name
       interface_declaration.name enum_declaration.name record_declaration.name`,
+    scopes: "block",
     functions: "method_declaration constructor_declaration lambda_expression",
     types: "class_declaration interface_declaration enum_declaration record_declaration",
     loops: `${C_LOOPS} enhanced_for_statement switch_expression`,
@@ -148,6 +154,7 @@ const BY_EXTENSIONS: Record<string, Language> = {
       declaration_expression.name declaration_pattern.name method_declaration.name property_declaration.name
       local_function_statement.name class_declaration.name interface_declaration.name struct_declaration.name
       enum_declaration.name record_declaration.name`,
+    scopes: "block",
     functions: "method_declaration constructor_declaration local_function_statement lambda_expression",
     types: "class_declaration interface_declaration struct_declaration record_declaration",
     loops: `${C_LOOPS} foreach_statement switch_statement`,
@@ -164,6 +171,7 @@ const BY_EXTENSIONS: Record<string, Language> = {
     binders: `function_declarator.declarator init_declarator.declarator declaration.declarator
       parameter_declaration.declarator pointer_declarator.declarator array_declarator.declarator reference_declarator
       preproc_def.name preproc_function_def.name type_definition.declarator enumerator.name`,
+    scopes: "compound_statement",
     functions: "function_definition lambda_expression",
     types: "class_specifier struct_specifier",
     loops: `${C_LOOPS} for_range_loop switch_statement`,
@@ -178,6 +186,7 @@ const BY_EXTENSIONS: Record<string, Language> = {
     entries: "keyed_element",
     binders: `function_declaration.name type_spec.name var_spec.name const_spec.name parameter_declaration.name
       short_var_declaration/expression_list range_clause/expression_list`,
+    scopes: "block",
     functions: "function_declaration method_declaration func_literal",
     loops: "for_statement expression_switch_statement type_switch_statement select_statement",
     imports: "import_declaration",
@@ -193,6 +202,7 @@ const BY_EXTENSIONS: Record<string, Language> = {
     binders: `function_item.name struct_item.name enum_item.name trait_item.name type_item.name const_item.name
       static_item.name macro_definition.name let_declaration.pattern parameter.pattern for_expression.pattern
       closure_parameters tuple_pattern`,
+    scopes: "block",
     functions: "function_item closure_expression",
     types: "impl_item trait_item",
     loops: "for_expression while_expression loop_expression",

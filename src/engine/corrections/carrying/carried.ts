@@ -1,3 +1,4 @@
+import type { Relayout } from "../../lineage/layout/relayout.js";
 import type { Edited, Trace } from "../../lineage/runs/trace.js";
 import type { Parsers } from "../../objects/parsers.js";
 import type { Path } from "../../objects/path.js";
@@ -42,6 +43,8 @@ export interface Carrying {
   isOwnMove?: IsOwnMove;
   /** The file has one successor by a hint's word, so no edit is left to git. */
   isWhole?: boolean;
+  /** Nothing moved, so an edit that git stops at is merged only if this new layout is all that is in its way. */
+  relayout?: Relayout;
 }
 
 /** One file whose edits are carried. */

@@ -1,5 +1,6 @@
 import { ensure, groupBy } from "../../collections.js";
-import { GitsView } from "../../lineage/runs/gits-view.js";
+import { isOnlyRelaid } from "../../lineage/layout/only-layout.js";
+import { GitsView, touching } from "../../lineage/runs/gits-view.js";
 import type { Target } from "../../lineage/runs/matches.js";
 import { keepsWords, type Run } from "../../lineage/runs/runs.js";
 import type { Edited, Trace } from "../../lineage/runs/trace.js";
@@ -55,7 +56,7 @@ export class Carrier {
       !isWhole &&
       staysInFile &&
       editor.path !== trace.file.path &&
-      (await versions.differInLayoutOnly(carrying.parsers, trace.file.name))
+      (await isOnlyRelaid(carrying.parsers, trace.file.name, trace.ancestor, this.#edited))
     )
       return { edits: [], left: [] };
     const brought: Brought[] = [];
@@ -88,7 +89,7 @@ export class Carrier {
   /** Cuts the hunks into edits, and says which file each is bound for. Those that are only offered are in `left` too. */
   #sort(): { carried: Carried; bound: Map<Target, Bound[]>; edits: Edit[] } {
     const { ancestor, own } = this.trace;
-    const { isOwnMove = () => false, isWhole } = this.carrying;
+    const { isOwnMove = () => false, isWhole, relayout } = this.carrying;
     const carried: Carried = { edits: [], left: [] };
     const bound = new Map<Target, Bound[]>();
     const edits: Edit[] = [];
@@ -110,11 +111,12 @@ export class Carrier {
       } else if (isWhole && this.#isMadeByBoth(hunk.asGitHasIt)) carried.edits.push(this.#dropped(hunk.asGitHasIt));
       else
         for (const piece of pieces) {
-          if (isHomed(piece)) send(piece.run.target, { ...piece });
+          const grounds = relayout && (relayout.groundsFor(piece.edit, hunk.asGitHasIt) ?? "none");
+          if (isHomed(piece)) send(piece.run.target, { ...piece, grounds });
           else {
             carried.left.push(piece);
             const target = piece.stays ? undefined : this.#targetBeside(piece.edit);
-            if (target) send(target, { ...this.#replacementOf(piece.edit), edit: piece.edit, run: undefined });
+            if (target) send(target, { ...this.#replacementOf(piece.edit), edit: piece.edit, run: undefined, grounds });
           }
         }
     }
@@ -138,14 +140,12 @@ export class Carrier {
   #isMadeByBoth(hunk: Region): boolean {
     const text = (lines: readonly string[] | undefined, { bStart, bEnd }: Region): string | undefined =>
       lines?.slice(bStart, bEnd).join("");
-    return this.#git
-      .touching(hunk.aStart, hunk.aEnd)
-      .some(
-        (other) =>
-          other.aStart === hunk.aStart &&
-          other.aEnd === hunk.aEnd &&
-          text(this.trace.own?.text.lines, other) === text(this.#edited.lines, hunk),
-      );
+    return touching(this.trace.gitsHunks, hunk.aStart, hunk.aEnd).some(
+      (other) =>
+        other.aStart === hunk.aStart &&
+        other.aEnd === hunk.aEnd &&
+        text(this.trace.own?.text.lines, other) === text(this.#edited.lines, hunk),
+    );
   }
 
   /** The one file that the runs above and below an edit are in. Its lines may be there too, in another layout. */

@@ -19,7 +19,7 @@ import { isRegular, type Version } from "../../objects/tree.js";
 import { diffTexts } from "../../text/diff.js";
 import { splitLines } from "../../text/lines.js";
 import type { Decisions } from "../decisions.js";
-import type { Following } from "../follow.js";
+import type { Following } from "../following.js";
 import { carryWhole } from "./carry-edits.js";
 import type { Splice } from "./merging/run-merger.js";
 import { type Delivery, type Rewritten, rewriteFiles } from "./rewrite.js";

@@ -124,6 +124,8 @@ export class Needs<Edit extends Substitution> {
     const { language, target } = this;
     const binding = this.#edited.resolve(name, user);
     if (binding?.kind === "local") return false;
+    // The mover put its declaration inside something.
+    if (binding?.kind === "top" && target.own && this.#moved.declares(name)) return false;
     // It comes from somewhere that the file does not show, such as a base class.
     if (this.#moved.mentions(name) && !(binding?.kind === "import" && !this.#old.atTop(name))) return true;
     if (!binding) return !language.importsBlindly || this.#old.mentions(name) || this.#bringBlindly();

@@ -1,4 +1,5 @@
 import { groupBy } from "../../collections.js";
+import type { Stretch } from "../../lineage/layout/relayout.js";
 import type { Target } from "../../lineage/runs/matches.js";
 import type { Run } from "../../lineage/runs/runs.js";
 import type { Trace } from "../../lineage/runs/trace.js";
@@ -35,6 +36,8 @@ export interface Bound extends Replacement {
   gits?: GitsPlace;
   /** It opens or closes a block whose other end goes elsewhere. */
   isTorn?: boolean;
+  /** In a file that was only laid out anew: the lines that the mover must have left intact for it to be merged. */
+  grounds?: Stretch | "none";
 }
 
 /** What some edits come to. `asGit` is set if that is what git makes of them. */
@@ -64,6 +67,8 @@ export class TargetMerger {
   readonly untouched = new Set<Bound>();
   /** The pieces that must be conflicts, some with a clause for the marker. */
   readonly #barred = new Map<Bound, string | undefined>();
+  /** Those that would conflict in any layout. They are conflicts too, unless a parser shows that they add nothing. */
+  readonly #groundless = new Set<Bound>();
 
   /** `pieces` are in the editor's order. */
   constructor(
@@ -79,14 +84,19 @@ export class TargetMerger {
     const names = [trace.file.name, nameOf(target.path)];
     const [spoken, language] = names.map(languageOf);
     const isAlike = language ? spoken?.family === language.family || spoken?.grammar === "json" : names.every(isProse);
-    for (const piece of pieces)
+    for (const piece of pieces) {
       if (piece.isTorn || (spoken && language && !isAlike) || mixesEncodings(piece.lines, versions, target.text))
         this.#barred.set(piece, undefined);
+      if (piece.grounds === "none") this.#groundless.add(piece);
+    }
 
     const byLines = this.#byLines(isAlike);
     const isPlain = ({ pieces: some, splice, region }: Arrival & { region: Region }): boolean =>
       !splice.ancestor &&
-      some.every(({ edit }) => isInUnchangedBlock(edit, splice.start - region.aStart, versions, target.text));
+      some.every(
+        ({ edit, grounds }) =>
+          !grounds && isInUnchangedBlock(edit, splice.start - region.aStart, versions, target.text),
+      );
     if (isAlike && spoken === language && !pieces.some(isOffered) && byLines.every(isPlain))
       return this.pieces.some((piece) => this.#bringsNames(piece)) ? this.#withNoParser(true) : byLines;
     const read = await syntaxReaderFor(carrying.parsers, names[1]);
@@ -136,7 +146,7 @@ export class TargetMerger {
       return arrivals.map((arrival) => ({ ...arrival, region: hunk }));
     });
     const inRuns = this.#byRun(this.pieces).flatMap(([run, pieces]) =>
-      mergerOf(run).merge(pieces, (piece) => this.#barred.has(piece), isChecked),
+      mergerOf(run).merge(pieces, (piece) => this.#barred.has(piece) || this.#groundless.has(piece), isChecked),
     );
     return [...asGit, ...inRuns.map((merged) => ({ ...this.#noted(merged), region: merged.region }))];
   }
@@ -230,8 +240,13 @@ export class TargetMerger {
     const merger = new TokenMerger(alignRuns(ancestor, moved, runs, target.own), editors, this.pieces, read);
     for (const piece of this.pieces) if (merger.isUntouched(piece)) this.untouched.add(piece);
     this.#barRenamed(outlineOf(versions.ancestor, ancestor), outlineOf(target.text, moved));
+    const lacksGrounds = (piece: Bound): boolean =>
+      piece.grounds !== undefined &&
+      (piece.grounds === "none" || !merger.isIntact(piece.grounds)) &&
+      !merger.mayYield(piece);
     merger.fail([
       ...this.#barred.keys(),
+      ...this.pieces.filter(lacksGrounds),
       ...this.pieces.filter((piece) => isOffered(piece) && !this.untouched.has(piece)),
     ]);
 

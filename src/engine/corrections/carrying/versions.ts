@@ -1,10 +1,9 @@
 import { ensure } from "../../collections.js";
-import type { Parsers } from "../../objects/parsers.js";
 import { type Import, importsOf, importsOfLines } from "../../syntax/imports.js";
-import { type Language, languageOf } from "../../syntax/languages.js";
+import type { Language } from "../../syntax/languages.js";
 import { withoutComment } from "../../syntax/line-patterns.js";
-import { type SyntaxReader, syntaxReaderFor } from "../../syntax/read-syntax.js";
-import { differInLayoutOnly, type Syntax } from "../../syntax/syntax.js";
+import type { SyntaxReader } from "../../syntax/read-syntax.js";
+import type { Syntax } from "../../syntax/syntax.js";
 import type { Text } from "../../words/text.js";
 
 export const namesIn = (lines: readonly string[]): string[] =>
@@ -38,15 +37,6 @@ export class Versions {
       const edited = ancestor && read(this.edited.data.toString("latin1"));
       return ancestor && edited && [ancestor, edited];
     });
-  }
-
-  /** It parses only if they have the same words. */
-  async differInLayoutOnly(parsers: Parsers, name: string): Promise<boolean> {
-    const [old, current] = [this.ancestor.words, this.edited.words];
-    if (old.length !== current.length || old.some((word, at) => word !== current[at])) return false;
-    const read = await syntaxReaderFor(parsers, name);
-    const both = read && this.parsed(languageOf(name), read);
-    return both !== undefined && differInLayoutOnly(...both);
   }
 
   /** The editor's, by a parser if one has read it. */

@@ -5,6 +5,26 @@ import type { Run, Runs } from "./runs.js";
 const overlaps = (start: number, end: number, otherStart: number, otherEnd: number): boolean =>
   start < otherEnd && otherStart < end;
 
+type Lines = Pick<Region, "aStart" | "aEnd">;
+
+function firstFrom(hunks: readonly Lines[], line: number): number {
+  let [low, high] = [0, hunks.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (hunks[middle].aEnd >= line) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** The hunks with which git finds a change to these lines in conflict. */
+export function touching<Hunk extends Lines>(hunks: readonly Hunk[], start: number, end: number): Hunk[] {
+  const first = firstFrom(hunks, start);
+  let last = first;
+  while (hunks[last]?.aStart <= end) last++;
+  return hunks.slice(first, last);
+}
+
 /** Git's diff of a file against the mover's version of it, held against the runs. */
 export class GitsView {
   readonly #displaced = new Map<Run, boolean>();
@@ -14,17 +34,9 @@ export class GitsView {
     readonly runs: Runs,
   ) {}
 
-  /** The hunks with which git finds a change to these lines in conflict. */
-  touching(start: number, end: number): Region[] {
-    const first = this.#firstFrom(start);
-    let last = first;
-    while (this.hunks[last]?.aStart <= end) last++;
-    return this.hunks.slice(first, last);
-  }
-
   /** How far down git finds these lines in the mover's version. Undefined if it would conflict on them. */
   shiftOf(start: number, end: number): number | undefined {
-    const next = this.#firstFrom(start);
+    const next = firstFrom(this.hunks, start);
     if (this.hunks[next]?.aStart <= end) return undefined;
     return next > 0 ? this.hunks[next - 1].bEnd - this.hunks[next - 1].aEnd : 0;
   }
@@ -39,18 +51,8 @@ export class GitsView {
     const isIn = (run: Run, hunk: Region): boolean =>
       overlaps(run.aStart, run.aEnd, hunk.aStart, hunk.aEnd) ||
       (run.target.own && overlaps(run.bStart, run.bEnd, hunk.bStart, hunk.bEnd));
-    const hunks = this.touching(start, end);
+    const hunks = touching(this.hunks, start, end);
     return this.runs.all.some((run) => run !== home && hunks.some((hunk) => isIn(run, hunk)) && this.hasMoved(run));
-  }
-
-  #firstFrom(line: number): number {
-    let [low, high] = [0, this.hunks.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.hunks[middle].aEnd >= line) high = middle;
-      else low = middle + 1;
-    }
-    return low;
   }
 
   #isDisplaced(run: Run): boolean {

@@ -24,6 +24,13 @@ function toRun(matches: Chain): Run {
   return { target, matches, aStart: first.line, aEnd: last.line + 1, bStart, bEnd: bLast + 1 };
 }
 
+function wholeRun(text: Text, matches: Chain): Run {
+  const [{ target }] = matches;
+  const filled = (of: Text): number[] => [of.filledFrom(0), of.filledAbove(of.lines.length) + 1];
+  const [[aStart, aEnd], [bStart, bEnd]] = [filled(text), filled(target.text)];
+  return { target, matches, aStart, aEnd, bStart, bEnd };
+}
+
 /** Takes in the brackets around each run, and then the rest of its first and last paragraph where both files have one. */
 function widen(text: Text, runs: readonly Run[]): void {
   const taken = new Map<Text | Target, Uint8Array>();
@@ -97,18 +104,26 @@ export class Runs {
   readonly #found: Int32Array;
   #rivals: Chain[] | undefined;
 
-  /** With no `rarity`, the targets are known to be the source's successors, and any run in them counts. */
+  /**
+   * With no `rarity`, the targets are known to be the source's successors, and any run in them counts. With "whole",
+   * the matches are known to be in order, and all of the source is one run in all of their target.
+   */
   constructor(
     readonly source: Source,
     readonly matches: readonly Match[],
-    rarity?: Rarity,
+    rarity?: Rarity | "whole",
   ) {
     const { text } = source;
-    const best = withoutRivalry(bestChains(source, matches).map((chain) => trimmed(source, chain)));
-    const chains = rarity ? showingAMove(source, best, rarity) : best;
-    this.#found = wordsFound(text, chains);
-    this.all = chains.map(toRun);
-    widen(text, this.all);
+    if (rarity === "whole") this.all = [wholeRun(text, [...matches])];
+    else {
+      const best = withoutRivalry(bestChains(source, matches).map((chain) => trimmed(source, chain)));
+      this.all = (rarity ? showingAMove(source, best, rarity) : best).map(toRun);
+      widen(text, this.all);
+    }
+    this.#found = wordsFound(
+      text,
+      this.all.map((run) => run.matches),
+    );
     this.#byLine = new Array(text.lines.length).fill(undefined);
     for (const run of this.all) this.#byLine.fill(run, run.aStart, run.aEnd);
   }

@@ -10,6 +10,9 @@ export interface Dispute {
 
 export type Marker = (own: string, other: string, ending: string, note?: string) => string;
 
+export const isIdle = ({ start, end, lines, ancestor, exact }: Splice): boolean =>
+  start === end && lines.length === 0 && !ancestor && !exact;
+
 const same = (a: Splice, b: Splice): boolean =>
   a.start === b.start && a.end === b.end && a.lines.join("") === b.lines.join("");
 
@@ -18,8 +21,7 @@ function withoutOverlaps(splices: readonly Splice[]): Splice[] {
   const apart: Splice[] = [];
   for (const splice of splices.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
     const last = apart.at(-1);
-    const isIdle = splice.start === splice.end && splice.lines.length === 0 && !splice.ancestor && !splice.exact;
-    if (isIdle || (last && same(last, splice))) continue;
+    if (isIdle(splice) || (last && same(last, splice))) continue;
     const adjoins = last?.ancestor && splice.ancestor && splice.start === last.end;
     if (!last || (splice.start >= last.end && !adjoins)) apart.push(splice);
     else {

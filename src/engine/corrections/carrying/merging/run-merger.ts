@@ -59,6 +59,18 @@ const content = (lines: readonly string[]): string =>
     .map((line) => withLf(line).replace(/^[ \t]+/, ""))
     .join("");
 
+/** One line in which the mover changed only the margins, and the editor only what lies between them. */
+function lineFor(ancestor: string, moved: string, edited: string): string | undefined {
+  const [old, theirs, ours] = [ancestor, moved, edited].map((line) => {
+    const indent = indentOf(line);
+    let end = line.length - 1;
+    while (end > indent.length && " \t".includes(line[end - 1])) end--;
+    return { indent, text: line.slice(indent.length, end), trail: line.slice(end) };
+  });
+  if (old.text === "" || ours.text === "" || theirs.text !== old.text || ours.indent !== old.indent) return undefined;
+  return theirs.indent + ours.text + (ours.trail === old.trail ? theirs : ours).trail;
+}
+
 /** Lines that have just the same words on both sides are paired as they are, and those between them by their tokens. */
 function pairsOf(source: Text, run: Run): LinePair[] {
   const { text } = run.target;
@@ -96,7 +108,11 @@ export class RunMerger {
   ) {
     this.#target = run.target.text;
     this.#pairs = pairsOf(source, run);
-    this.#reindenter = indentationOf(this.#pairs.filter(({ linked }) => linked).map((pair) => this.#sampleOf(pair)));
+    this.#reindenter = indentationOf(
+      this.#pairs.flatMap((pair) =>
+        pair.linked ? [this.#sampleOf(pair)] : this.#target.wordsIn(pair.bStart, pair.bEnd) > 0 ? [undefined] : [],
+      ),
+    );
   }
 
   /** Whether the mover removed one of the run's lines and put nothing there. */
@@ -239,6 +255,9 @@ export class RunMerger {
       content(edited) !== content(ancestor) &&
       (content(moved) === content(edited) || this.#isBeside(region, ancestor, edited));
     if (isMade) return { ...place, end: place.start, lines: [] };
+    const rewritten =
+      [ancestor, moved, edited].every(({ length }) => length === 1) && lineFor(ancestor[0], moved[0], edited[0]);
+    if (rewritten && !isBarred) return { ...place, lines: [endedWith(rewritten, this.#target.ending)] };
     const isCommentedOut = reference !== undefined && !isCommentLine(reference[0]) && isCommentLine(reference[1]);
     const fits =
       !isBarred &&

@@ -28,10 +28,13 @@ export class Habits {
   constructor(readonly moves: Alignment) {
     const { a: ancestor, b: moved, forward } = moves;
     const { language } = ancestor;
-    const samples: Sample[] = [];
+    const samples: (Sample | undefined)[] = [];
     for (const [at, token] of ancestor.tokens.entries()) {
       const to = forward[at];
       if (to === NONE) continue;
+      const isBelowNewLine =
+        to > 0 && moved.startsLine(to) && moves.backward[moved.firstOn(moved.tokens[to - 1].line)] === NONE;
+      if (isBelowNewLine) samples.push(undefined);
       if (token.kind !== "pinned" && token.text !== "" && ancestor.startsLine(at) && moved.startsLine(to))
         samples.push([ancestor.lineBefore(at), moved.lineBefore(to)]);
       if (!language) continue;

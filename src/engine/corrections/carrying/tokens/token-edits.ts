@@ -1,4 +1,4 @@
-import type { Syntax } from "../../../syntax/syntax.js";
+import { STATEMENT, type Syntax } from "../../../syntax/syntax.js";
 import type { Region } from "../../../text/lines.js";
 import { Alignment, bySpelling, diffTokens } from "./alignment.js";
 
@@ -44,6 +44,23 @@ export class EditorsTokens extends Alignment {
 
   spanOf(edit: Region): Region {
     return this.#spans.get(edit) as Region;
+  }
+
+  /** Whether an edit changes nothing but layout that has no meaning. */
+  saysNothing(edit: Region): boolean {
+    const { a, b } = this;
+    const span = this.spanOf(edit);
+    const shift = span.bStart - span.aStart;
+    const mayNest = a.language?.isOffside || a.language?.grammar === "yaml";
+    const keepsShape = (at: number): boolean => {
+      const [ours, theirs] = [a.tokens[at], b.tokens[at + shift]];
+      const isAnchored =
+        ours.anchor < span.aStart ? theirs.anchor < span.bStart : theirs.anchor === ours.anchor + shift;
+      const isShifted = mayNest && ours.role === STATEMENT && a.lineBefore(at) !== b.lineBefore(at + shift);
+      return ours.role === theirs.role && isAnchored && !isShifted;
+    };
+    const tokens = Array.from({ length: span.aEnd - span.aStart }, (_, at) => span.aStart + at);
+    return sameTokens(a, b, span) && tokens.every(keepsShape);
   }
 
   /** Marks between two changes, on lines that the changes join or part, match by chance. Their layout is not the mover's. */

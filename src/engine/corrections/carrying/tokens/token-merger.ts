@@ -38,6 +38,8 @@ export class TokenMerger<P extends Piece> {
   readonly habits: Habits;
   readonly #placer: Placer;
   readonly #edits: TokenEdit<P>[];
+  /** Pieces of mere layout, which give way wherever the mover changed more. */
+  readonly #yielding = new Set<P>();
   readonly #efforts = new Map<P, number>();
 
   constructor(
@@ -64,6 +66,18 @@ export class TokenMerger<P extends Piece> {
   isUntouched({ edit }: P): boolean {
     const { aStart, aEnd } = this.editors.spanOf(edit);
     return this.#placer.isIntact(Math.max(0, aStart - 1), aEnd + 1);
+  }
+
+  /** Whether the mover changed nothing but layout in these lines of the ancestor. */
+  isIntact({ aStart, aEnd }: Pick<Region, "aStart" | "aEnd">): boolean {
+    return this.#placer.isIntact(this.editors.a.firstOn(aStart), this.editors.a.firstOn(aEnd));
+  }
+
+  /** Whether a piece is mere layout, which from now on gives way, or the mover has made all its changes too. */
+  mayYield(piece: P): boolean {
+    if (this.editors.saysNothing(piece.edit)) this.#yielding.add(piece);
+    if (this.#yielding.has(piece)) return true;
+    return this.#edits.every((edit) => !edit.pieces.includes(piece) || this.#placer.place(edit, piece.run) === "made");
   }
 
   /** A text that was merged in some way, for checking. Undefined if it cannot be parsed within the bounds. */
@@ -119,6 +133,7 @@ export class TokenMerger<P extends Piece> {
         const effort = this.#effortOf(edit.pieces);
         const run = edit.pieces.find((piece) => piece.run)?.run;
         const place = effort === FAILED ? undefined : this.#placer.place(edit, run);
+        if (!place && effort === TOKENS && edit.pieces.every((piece) => this.#yielding.has(piece))) continue;
         if (!place) failing.push(...edit.pieces);
         else if (place !== "made") placed.push({ ...edit, ...place, isVerbatim: effort > TOKENS });
       }
