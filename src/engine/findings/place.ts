@@ -69,7 +69,7 @@ async function standIn(
 
 /** Carried edits know their lines, but only those of this merge's own tips. */
 const movesOf = ({ draft, audit, damage }: JudgedDraft, main: CommitMerge): readonly CodeMove[] =>
-  damage || audit.merge !== main ? [] : (draft.moves ?? []);
+  damage || audit.merge.trees[audit.merge.head] !== main.trees[main.head] ? [] : (draft.moves ?? []);
 
 /** Head's file may be another version than the one whose lines the references count. */
 async function lineOfReference(
