@@ -1,9 +1,11 @@
-// References to moved files are put right by each command, also where git's merge is clean.
+// Each command puts references to moved files right, also where git's merge is clean, and merges into a new layout.
 import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { checkoutOf, readCase, type TestCheckout } from "./support.js";
 
-const NAMES = readdirSync(new URL("../cases/references", import.meta.url)).map((file) => file.replace(".json", ""));
+const NAMES = ["references", "layout"].flatMap((folder) =>
+  readdirSync(new URL(`../cases/${folder}`, import.meta.url)).map((file) => `${folder}/${file.replace(".json", "")}`),
+);
 
 /** Each leaves its result committed. */
 const MERGES = [
@@ -20,7 +22,11 @@ const PICKS = [
 
 type Texts = Record<string, string[]>;
 
-function expectAccepted(checkout: TestCheckout, wanted: { contains?: Texts; lacks?: Texts; absent?: string[] }) {
+function expectAccepted(
+  checkout: TestCheckout,
+  wanted: { files?: object; contains?: Texts; lacks?: Texts; absent?: string[] },
+) {
+  for (const [path, text] of Object.entries(wanted.files ?? {})) expect(checkout.read(path)).toBe(text);
   for (const [path, texts] of Object.entries(wanted.contains ?? {}))
     for (const text of texts) expect(checkout.read(path)).toContain(text);
   for (const [path, texts] of Object.entries(wanted.lacks ?? {}))
@@ -31,7 +37,7 @@ function expectAccepted(checkout: TestCheckout, wanted: { contains?: Texts; lack
 
 // The cases take turns with the commands. EVERY_COMMAND=1 gives each case all of them.
 describe.each(NAMES)("%s", (name) => {
-  const sketch = readCase(`references/${name}`);
+  const sketch = readCase(name);
   const all = sketch.method === "cherry-pick" ? PICKS : MERGES;
   const commands = process.env.EVERY_COMMAND ? all : [all[NAMES.indexOf(name) % all.length]];
   test.each(commands)("%s", (command) => {
