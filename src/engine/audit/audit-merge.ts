@@ -18,7 +18,7 @@ import { withMovingCommits } from "./moving-commit.js";
 import { findReusedPaths } from "./reused-path.js";
 import { findSecondSpellings } from "./second-spelling.js";
 import { findReturningFiles } from "./squashed-parent.js";
-import { findStaleReferences } from "./stale-reference.js";
+import { findStaleReferences, withoutMereRewrites } from "./stale-reference.js";
 import { tryOut, withdrawn } from "./try-out.js";
 
 async function auditMover(audit: Audit, parent: Parent, reused: readonly Draft[]): Promise<Draft[]> {
@@ -106,7 +106,7 @@ export async function auditGuesses(
   const wanted = (await findDrafts(audit)).filter(
     ({ kind, source }) => !disable.includes(kind) && !audit.isIgnored(source),
   );
-  const drafts = await withMovingCommits(audit, await tryOut(audit, wanted));
+  const drafts = await withMovingCommits(audit, await tryOut(audit, await withoutMereRewrites(audit, wanted)));
   audit.drafts = [...drafts, ...(await findStaleReferences(audit, drafts)), ...(await findDoubledCode(audit, drafts))];
   return audit;
 }

@@ -10,7 +10,7 @@ import { isTold } from "../lineage/rewrites/rewrites.js";
 import type { Rewrite } from "../lineage/rewrites/target.js";
 import type { MergeResult } from "../merge/resolve.js";
 import { conflictsAt } from "../merge/resolve.js";
-import { opposite } from "../merge/sides.js";
+import { opposite, PARENTS } from "../merge/sides.js";
 import { pathFromBytes } from "../objects/path.js";
 import type { Reference } from "../report.js";
 import { hasWord } from "../syntax/modules.js";
@@ -68,7 +68,7 @@ function evidenceOf(name: string, rewrites: readonly Rewrite[]): Evidence[] {
 }
 
 function draftOf({ merge }: Audit, relinked: Relinked, mended: MergeResult): Draft {
-  const { mover, file, places, rewrites } = relinked;
+  const { mover, file, places, rewrites, withdrawn } = relinked;
   const { path } = file;
   const [name, editor] = [merge.names[mover], merge.names[opposite(mover)]];
   const references = referencesOf(relinked);
@@ -83,17 +83,33 @@ function draftOf({ merge }: Audit, relinked: Relinked, mended: MergeResult): Dra
   const git = conflictsAt(merge.result, about.picked ?? path)
     ? "Git stops with a conflict there."
     : "Git merges it without a word.";
+  const message = withdrawn
+    ? `${editor} ${places.length > 0 ? `renamed ${withdrawn.path} to ${path}` : `deleted ${path}`}. All that ${name} did was ${withdrawn.theirs === withdrawn.path ? "bring its references up to date" : "move it with its directory"}, but git stops with a conflict there.`
+    : `In ${editor}, ${path} ${isFirm(evidence) ? "refers" : "may refer"} to what ${name} has moved: ${pairs.slice(0, NAMED).join(", ")}${others}. ${git}`;
   return {
     kind: "stale-reference",
     ...about,
-    suggestion: { path: places[0], evidence, hint: { kind: "relink", path, directory: false } },
+    suggestion: { path: places[0] ?? null, evidence, hint: { kind: "relink", path, directory: false } },
     alternatives: [{ path: about.picked ?? path, evidence: [], hint: { kind: "leave", path, directory: false } }],
-    message: `In ${editor}, ${path} ${isFirm(evidence) ? "refers" : "may refer"} to what ${name} has moved: ${pairs.slice(0, NAMED).join(", ")}${others}. ${git}`,
+    message,
     references,
     move: rewrites[0].cause,
     movedIn: rewrites.find(({ movedIn }) => movedIn)?.movedIn,
     mergesCleanly: !places.some((place) => conflictsAt(mended, place)),
   };
+}
+
+/** An edit that is only the other side's refactoring need not follow its lines: they are relinked wherever they are. */
+export async function withoutMereRewrites(audit: Audit, drafts: readonly Draft[]): Promise<Draft[]> {
+  const follows = ({ kind }: Draft): boolean => kind === "missed-rename" || kind === "moved-code";
+  let kept = [...drafts];
+  for (const parent of audit.disabled.includes("stale-reference") ? [] : PARENTS) {
+    const isAsked = (draft: Draft): boolean => follows(draft) && draft.mover === opposite(parent);
+    if (!kept.some(isAsked)) continue;
+    const withdrawn = await audit.relinker.withdrawnFrom(parent);
+    kept = kept.filter((draft) => !isAsked(draft) || !withdrawn.has(draft.source));
+  }
+  return kept;
 }
 
 /** The files whose references are stale once the other drafts' suggestions are taken, and then any given decisions. */

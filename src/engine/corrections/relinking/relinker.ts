@@ -1,4 +1,5 @@
-import { ensure, increment } from "../../collections.js";
+import { ensure, increment, isDefined } from "../../collections.js";
+import { isFirm } from "../../lineage/certainty.js";
 import type { Lineages } from "../../lineage/lineage.js";
 import type { Places } from "../../lineage/rewrites/places.js";
 import { Refactoring } from "../../lineage/rewrites/refactoring.js";
@@ -8,9 +9,8 @@ import type { FileEntry } from "../../merge/path-node.js";
 import type { MergeResult } from "../../merge/resolve.js";
 import { ANCESTOR, PARENTS, type Parent } from "../../merge/sides.js";
 import { BATCH } from "../../objects/batches.js";
-import { withBlobs } from "../../objects/edit-tree.js";
 import { lookUpFiles } from "../../objects/look-up.js";
-import { comparePaths, type Path } from "../../objects/path.js";
+import type { Path } from "../../objects/path.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
 import { hasNoReferences } from "../../syntax/mentions.js";
@@ -18,10 +18,11 @@ import { isImportLine, moduleSystemOf } from "../../syntax/modules.js";
 import { isGenerated } from "../../syntax/notices.js";
 import { isBinary } from "../../text/lines.js";
 import { licenceHeaderLength } from "../../words/words.js";
-import type { Decisions } from "../decisions.js";
+import { Decisions } from "../decisions.js";
 import { mendOutcome, type ResultFile } from "./mend-result.js";
-import type { EvidenceOf } from "./placement.js";
-import { placesUnder } from "./placement.js";
+import { type EvidenceOf, type Placement, placesUnder } from "./placement.js";
+import { editedResult } from "./result-edits.js";
+import { findWithdrawals, isOverAFile, type Withdrawal } from "./withdrawals.js";
 
 /** Of one side's new and changed files, for one merge. */
 const MAX_FILES = 20_000;
@@ -37,6 +38,8 @@ export interface Relinked {
   /** The files of the result that were changed for it. */
   places: Path[];
   rewrites: Rewrite[];
+  /** Set if the editor deleted or renamed it: the ancestor's path, and the mover's. */
+  withdrawn?: { path: Path; theirs: Path };
 }
 
 interface Suspect {
@@ -61,6 +64,11 @@ function addedLines(before: string, after: string): Set<string> {
   return added;
 }
 
+const editsFor = ({ source, theirs, heir }: Withdrawal): Parameters<typeof editedResult>[2] => [
+  ...[...new Set([source.path, theirs])].map((path) => [path, null] as const),
+  ...(heir ? [[heir.place, { version: heir.file, stages: undefined }] as const] : []),
+];
+
 /** Makes each side's refactoring again on the other side's lines, in the result of a merge. */
 export class Relinker {
   readonly #sides = new Map<Parent, Promise<{ refactoring: Refactoring; files: FileEntry[] } | undefined>>();
@@ -74,39 +82,48 @@ export class Relinker {
     wanted: (path: Path) => boolean,
     evidenceOf: EvidenceOf = () => undefined,
   ): Promise<{ result: MergeResult; relinked: Relinked[] }> {
-    const outcomes = new Map<Path, ResultFile>();
+    const { workspace } = this.lineages.merge;
     const relinked: Relinked[] = [];
+    let current = result;
     for (const parent of PARENTS) {
       const side = await ensure(this.#sides, parent, () => this.#survey(parent));
       if (!side) continue;
-      const { refactoring, files } = side;
-      const { places, suspects } = await this.#suspects(
-        refactoring,
-        files.filter(({ path }) => wanted(path)),
-        decisions,
-        result,
-        evidenceOf,
+      const { refactoring } = side;
+      const placement = placesUnder(refactoring, decisions, evidenceOf);
+      const withdrawals = (await refactoring.whole(() => findWithdrawals(placement, decisions, current))).filter(
+        ({ source, heir }) => wanted((heir?.file ?? source).path),
       );
-      await this.#read(
-        result,
-        suspects.flatMap((suspect) => suspect.places),
-        outcomes,
+      current = await editedResult(workspace, current, withdrawals.flatMap(editsFor));
+      const renamed = new Set(withdrawals.map(({ heir }) => heir?.file).filter(isDefined));
+      const files = [...new Set([...side.files, ...renamed])].filter(({ path }) => wanted(path));
+      const suspects = await this.#suspects(placement, files, renamed, current);
+      const outcomes = await this.#read(
+        current,
+        suspects.flatMap(({ places }) => places),
       );
-      let found: { mended: Map<Path, ResultFile>; relinked: Relinked[] };
-      await refactoring.catchUp();
-      do found = await this.#mend(places, suspects, outcomes);
-      while (await refactoring.catchUp());
-      for (const [path, outcome] of found.mended) outcomes.set(path, outcome);
-      for (const each of found.relinked) relinked.push(each);
+      const { mended, found } = await refactoring.whole(() => this.#mend(placement.places, suspects, outcomes));
+      current = await editedResult(workspace, current, [...mended]);
+      for (const { source, theirs, heir, rewrites } of withdrawals) {
+        const file = heir?.file ?? source;
+        const withdrawn = { mover: parent, file, text: "", before: "", places: heir ? [heir.place] : [], rewrites };
+        found.set(file, { ...(found.get(file) ?? withdrawn), withdrawn: { path: source.path, theirs } });
+      }
+      for (const each of found.values()) relinked.push(each);
     }
-    const changed = new Set(relinked.flatMap(({ places }) => places));
-    return {
-      result: await this.#written(
-        result,
-        [...outcomes].filter(([path]) => changed.has(path)),
-      ),
-      relinked,
-    };
+    return { result: current, relinked };
+  }
+
+  /** The files that the editor deleted or renamed, and in which `parent` has no edit of its own to follow. */
+  async withdrawnFrom(parent: Parent): Promise<Set<Path>> {
+    const { result } = this.lineages.merge;
+    const side = result.conflicts.some(isOverAFile) && (await ensure(this.#sides, parent, () => this.#survey(parent)));
+    if (!side) return new Set();
+    const decisions = new Decisions();
+    const placement = placesUnder(side.refactoring, decisions, () => undefined);
+    const all = await side.refactoring.whole(() => findWithdrawals(placement, decisions, result));
+    return new Set(
+      all.flatMap(({ source, rewrites }) => (rewrites.every(({ evidence }) => isFirm(evidence)) ? source.path : [])),
+    );
   }
 
   /** The editor's files that could refer to something which `parent` moved. It reads the smaller side first. */
@@ -119,7 +136,8 @@ export class Relinker {
       mover.changes.deleted.rows.length + mover.changes.after.rows.length,
       added.rows.length + after.rows.length,
     ];
-    if (own === 0 || theirs === 0 || (own < theirs && !(await refactoring.isReal()))) return undefined;
+    const isIdle = theirs === 0 && !lineages.merge.result.conflicts.some(isOverAFile);
+    if (own === 0 || isIdle || (own < theirs && !(await refactoring.isReal()))) return undefined;
     const isWritten = (file: FileEntry): boolean =>
       isRegular(file) &&
       !hasNoReferences(file.path) &&
@@ -134,18 +152,19 @@ export class Relinker {
 
   /** The files with a new line that may be stale, or with a conflict that a rewrite may have caused. */
   async #suspects(
-    refactoring: Refactoring,
+    { places, homesOf }: Placement,
     files: readonly FileEntry[],
-    decisions: Decisions,
+    renamed: ReadonlySet<FileEntry>,
     result: MergeResult,
-    evidenceOf: EvidenceOf,
-  ): Promise<{ places: Places; suspects: Suspect[] }> {
-    const { mover } = refactoring;
-    const { merge, workspace, parent, other } = mover;
-    const { places, homesOf } = placesUnder(refactoring, decisions, evidenceOf);
+  ): Promise<Suspect[]> {
+    const { refactoring } = places;
+    const { merge, workspace, parent, other } = places.mover;
+    // The mover's version of a withdrawn file is dropped, so every line counts as the editor's.
     const items = files.map((file) => ({
       file,
-      ancestor: file.node.file(ANCESTOR) ?? merge.pairings[other].byDestination.get(file.node)?.source,
+      ancestor: renamed.has(file)
+        ? undefined
+        : (file.node.file(ANCESTOR) ?? merge.pairings[other].byDestination.get(file.node)?.source),
     }));
     const blobsOf = ({ file, ancestor }: (typeof items)[0]): ObjectId[] => [
       ancestor && isRegular(ancestor) ? ancestor.id : workspace.emptyBlob,
@@ -175,27 +194,28 @@ export class Relinker {
         if (isSuspect || refactoring.questions > asked) suspects.push({ file, ancestor, places: homes, text, before });
       }
     }
-    return { places, suspects };
+    return suspects;
   }
 
-  async #read(result: MergeResult, paths: readonly Path[], outcomes: Map<Path, ResultFile>): Promise<void> {
-    const unread = paths.filter((path) => !outcomes.has(path));
+  async #read(result: MergeResult, paths: readonly Path[]): Promise<Map<Path, ResultFile>> {
+    const outcomes = new Map<Path, ResultFile>();
     const otherwise = new Set(result.conflicts.flatMap(({ kind, paths: named }) => (kind === "content" ? [] : named)));
-    for (const [at, version] of (await lookUpFiles(this.lineages.merge.workspace, result.tree, unread)).entries()) {
-      const path = unread[at];
+    for (const [at, version] of (await lookUpFiles(this.lineages.merge.workspace, result.tree, paths)).entries()) {
+      const path = paths[at];
       if (version && isRegular(version))
         outcomes.set(path, { version, stages: result.stages.get(path), isTextual: !otherwise.has(path) });
     }
+    return outcomes;
   }
 
   async #mend(
     places: Places,
     suspects: readonly Suspect[],
     outcomes: ReadonlyMap<Path, ResultFile>,
-  ): Promise<{ mended: Map<Path, ResultFile>; relinked: Relinked[] }> {
+  ): Promise<{ mended: Map<Path, ResultFile>; found: Map<FileEntry, Relinked> }> {
     const { parent } = places.mover;
     const mended = new Map<Path, ResultFile>();
-    const relinked: Relinked[] = [];
+    const relinked = new Map<FileEntry, Relinked>();
     for (const { file, ancestor, places: homes, text, before } of suspects) {
       const found: Relinked = { mover: parent, file, text, before, places: [], rewrites: [] };
       for (const place of homes) {
@@ -208,29 +228,8 @@ export class Relinker {
         found.places.push(place);
         found.rewrites.push(...mending.rewrites);
       }
-      if (found.places.length > 0) relinked.push(found);
+      if (found.places.length > 0) relinked.set(file, found);
     }
-    return { mended, relinked };
-  }
-
-  async #written(result: MergeResult, outcomes: readonly [Path, ResultFile][]): Promise<MergeResult> {
-    if (outcomes.length === 0) return result;
-    const stages = new Map(result.stages);
-    const settled = new Set<Path>();
-    for (const [path, outcome] of outcomes) {
-      if (outcome.stages) stages.set(path, outcome.stages);
-      else if (stages.delete(path)) settled.add(path);
-    }
-    const conflicts = result.conflicts.filter(({ paths }) => !paths.some((path) => settled.has(path)));
-    const blobs = outcomes.map(([path, { version }]): [Path, ObjectId] => [path, version.id]);
-    const tree = await withBlobs(this.lineages.merge.workspace, result.tree, blobs);
-    return {
-      ...result,
-      clean: conflicts.length === 0,
-      tree,
-      stages,
-      conflicts,
-      conflictedPaths: [...stages.keys()].sort(comparePaths),
-    };
+    return { mended, found: relinked };
   }
 }

@@ -29,6 +29,7 @@ export class MovedFiles {
   /** Asked for and not yet traced: reading them one by one would cost a request each. */
   readonly #wanted = new Set<FileEntry>();
   #byName: Map<string, PathNode[]> | undefined;
+  #hasLearned = false;
   questions = 0;
 
   constructor(readonly mover: Lineage) {}
@@ -40,6 +41,18 @@ export class MovedFiles {
       this.questions++;
     }
     return this.#files.get(source);
+  }
+
+  /** Whether it has been traced, in vain. */
+  wentNowhere(source: FileEntry): boolean {
+    return this.#files.has(source) && !this.#files.get(source);
+  }
+
+  /** For a file that went nowhere by its text, but whose place another has taken. */
+  learn(source: FileEntry, place: Whereabouts): void {
+    this.#files.set(source, place);
+    this.#hasLearned = true;
+    this.questions++;
   }
 
   ofDirectory(directory: PathNode): Promise<Whereabouts | undefined> {
@@ -70,7 +83,9 @@ export class MovedFiles {
   }
 
   async catchUp(): Promise<boolean> {
-    if (this.#wanted.size === 0) return false;
+    const hasLearned = this.#hasLearned;
+    this.#hasLearned = false;
+    if (this.#wanted.size === 0) return hasLearned;
     const { merge, parent, workspace } = this.mover;
     const cache = workspace.repository.cache(newCache);
     const keyOf = ({ path }: FileEntry): string => `${merge.trees[ANCESTOR]}${merge.trees[parent]}${path}`;

@@ -26,14 +26,20 @@ export class Refactoring {
     this.precedents = new Precedents(mover);
   }
 
-  /** Rises whenever an answer had to be put off until `catchUp`. */
+  /** Rises whenever an answer had to be put off to the next round of `whole`. */
   get questions(): number {
     return this.moves.questions + this.definitions.questions;
   }
 
-  /** Reads, in one go, all that was asked for. False if nothing was. */
-  async catchUp(): Promise<boolean> {
-    return [await this.moves.catchUp(), await this.definitions.catchUp()].includes(true);
+  /** Does some work again until none of its questions is put off. All that one round asked for is read in one go. */
+  async whole<Answer>(work: () => Promise<Answer>): Promise<Answer> {
+    const catchUp = async (): Promise<boolean> =>
+      [await this.moves.catchUp(), await this.definitions.catchUp()].includes(true);
+    await catchUp();
+    for (;;) {
+      const answer = await work();
+      if (!(await catchUp())) return answer;
+    }
   }
 
   /** A line that has none of these names nothing that was removed. */

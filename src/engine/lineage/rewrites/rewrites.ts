@@ -1,6 +1,6 @@
 import { groupBy, isDefined } from "../../collections.js";
 import { ANCESTOR } from "../../merge/sides.js";
-import { nameOf, type Path, parentOf } from "../../objects/path.js";
+import { extensionOf, nameOf, type Path, parentOf } from "../../objects/path.js";
 import { type Mention, mentionReader } from "../../syntax/mentions.js";
 import { importedName, importStatements, isImportLine, readNamedImport } from "../../syntax/modules.js";
 import { moduleNameOf } from "../../syntax/path-names.js";
@@ -54,12 +54,15 @@ async function respell(
     const { rewritten, kept, replacements } = await precedents.of(nameOf(holder.path), stem, context, isNamespace);
     const isExplained = (text: string): boolean =>
       [...pathWords(text)].at(-1) === [...pathWords(moduleNameOf(moved.to))].at(-1);
-    to ??= replacements.find(isExplained);
+    to ??= replacements.map(([text]) => text).find(isExplained);
     if (kept > rewritten || (rewritten === 0 && need === "needed") || (to === undefined && need === "needed"))
       return undefined;
     if (rewritten === 0 || to === undefined)
       evidence.push(seen("rival", `${holder.places.mover.name} rewrote no reference like ${from}`));
   } else if (need) evidence.push(seen("rival", `${from} may not be relative to its file`));
+  else if ((context === "setting" || context === "link") && moved.from !== moved.to) {
+    if (await holder.places.refactoring.precedents.leftAlone(holder.path, context, moved.from)) return undefined;
+  }
   const cause =
     moved.from === moved.to && relativeTo !== undefined
       ? { from: holder.path, to: holder.place }
@@ -75,6 +78,19 @@ function sharedMove(from: string, to: string): string {
   return old.join("");
 }
 
+/** A file that was rewritten past recognition: the new file that the mover's own imports mostly name in its place. */
+async function learnReplacement(holder: Holder, mention: Mention, { node, from }: Target): Promise<void> {
+  const { mover, refactoring } = holder.places;
+  const source = node && mover.changes.deleted.of(node);
+  if (!source || mention.context !== "import" || !refactoring.moves.wentNowhere(source)) return;
+  const { rewritten, replacements } = await refactoring.precedents.of(nameOf(holder.path), from, "import", false);
+  const [to, times] = replacements[0] ?? ["", 0];
+  const [heir, rival] = mover.changes.added.named(`${/[\w-]*$/.exec(to)?.[0]}.${extensionOf(source.name)}`);
+  if (!heir || rival || times < 2 || 2 * times <= rewritten) return;
+  const evidence = [seen("history"), seen("rival", `only ${mover.name}'s imports show that, and not the file's text`)];
+  refactoring.moves.learn(source, { to: heir.path, evidence });
+}
+
 async function rewriteMention(holder: Holder, sighting: Sighting): Promise<Rewrite | undefined> {
   const { offset: start, context } = sighting;
   if (context === "declaration") return rewriteDeclaration(holder, sighting);
@@ -84,6 +100,7 @@ async function rewriteMention(holder: Holder, sighting: Sighting): Promise<Rewri
       : undefined;
   const target = await targetOf(holder, sighting);
   const moved = target && (await placeOf(holder, target));
+  if (target && !moved) await learnReplacement(holder, sighting, target);
   let found = moved && (await respell(holder, sighting, target, moved));
   if (renaming) {
     const { path, from, to } = renaming;
