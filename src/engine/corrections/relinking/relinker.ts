@@ -1,5 +1,4 @@
 import { ensure, increment, isDefined } from "../../collections.js";
-import { isFirm } from "../../lineage/certainty.js";
 import type { Lineages } from "../../lineage/lineage.js";
 import type { Places } from "../../lineage/rewrites/places.js";
 import { Refactoring } from "../../lineage/rewrites/refactoring.js";
@@ -121,9 +120,7 @@ export class Relinker {
     const decisions = new Decisions();
     const placement = placesUnder(side.refactoring, decisions, () => undefined);
     const all = await side.refactoring.whole(() => findWithdrawals(placement, decisions, result));
-    return new Set(
-      all.flatMap(({ source, rewrites }) => (rewrites.every(({ evidence }) => isFirm(evidence)) ? source.path : [])),
-    );
+    return new Set(all.map(({ source }) => source.path));
   }
 
   /** The editor's files that could refer to something which `parent` moved. It reads the smaller side first. */

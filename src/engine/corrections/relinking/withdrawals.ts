@@ -1,4 +1,5 @@
 import { isDefined } from "../../collections.js";
+import { isFirm } from "../../lineage/certainty.js";
 import type { Places } from "../../lineage/rewrites/places.js";
 import type { Rewrite } from "../../lineage/rewrites/target.js";
 import type { FileEntry, PathNode } from "../../merge/path-node.js";
@@ -84,7 +85,7 @@ export async function findWithdrawals(
     if (heir && (!heir.place || places.versionAt(heir.place) || isInside(heir.place, directory?.path as Path)))
       continue;
     const rewrites = await explain(places, source, theirs, version);
-    if (!rewrites) continue;
+    if (!rewrites || [...rewrites, moved].some((each) => each && !isFirm(each.evidence))) continue;
     const cause = { from: node.path, to: theirs };
     const move = moved && {
       ...cause,

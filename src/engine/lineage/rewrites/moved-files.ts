@@ -11,6 +11,7 @@ import { type Evidence, likeName, seen } from "../evidence.js";
 import { wentAlike } from "../files/neighbours.js";
 import { findSuccessors } from "../files/successors.js";
 import type { Lineage } from "../lineage.js";
+import { declaresNamespace, isRewrittenInPlace } from "./in-place.js";
 
 /** Where a file or a directory went. */
 export interface Whereabouts {
@@ -62,7 +63,7 @@ export class MovedFiles {
     });
   }
 
-  /** The directories that lost files and whose name, or its last dotted part, is this. */
+  /** The directories that lost files or may have another namespace, and whose name, or its last dotted part, is this. */
   directoriesNamed(name: string): readonly PathNode[] {
     return this.#depleted.get(name) ?? [];
   }
@@ -77,6 +78,11 @@ export class MovedFiles {
       for (const { node } of this.mover.changes.deleted.all)
         for (let above = node.parent; above?.parent && !directories.has(above); above = above.parent)
           directories.add(above);
+      const { changes, parent } = this.mover;
+      for (const above of new Set(
+        changes.before.all.filter(declaresNamespace).map(({ node }) => node.parent as PathNode),
+      ))
+        if (isRewrittenInPlace(above, parent)) directories.add(above);
       this.#byName = groupBy(directories, ({ name }) => name.slice(name.lastIndexOf(".") + 1));
     }
     return this.#byName;

@@ -97,8 +97,11 @@ function rustTarget(
 
 const snakeCase = (name: string): string => name.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase();
 
-/** In any other language, a name that spells the end of a path. Only the mover's own diff can say what it became. */
-function learnedTarget(holder: Holder, names: readonly string[]): Omit<Target, "from"> | undefined {
+const pascalCase = (name: string): string =>
+  name.replace(/(?:^|_)([a-z])/g, (_, letter: string) => letter.toUpperCase());
+
+/** In any other language, a name that spells the end of a path. Only the mover's own diff can say that it changes. */
+function learnedTarget(holder: Holder, names: readonly string[], separator: string): Omit<Target, "from"> | undefined {
   const extension = extensionOf(nameOf(holder.path));
   for (const spelled of [names, names.map(snakeCase)]) {
     const tail = spelled.slice(-2).join("/");
@@ -111,7 +114,14 @@ function learnedTarget(holder: Holder, names: readonly string[]): Omit<Target, "
       names.length > 1
         ? nodes.find(({ path }) => directoryAbove(path.replace(`.${extension}`, ""), tail) !== undefined)
         : undefined;
-    if (node) return { node, precedent: "needed", spell: () => undefined };
+    if (!node) continue;
+    const root = directoryAbove(node.path.replace(`.${extension}`, ""), spelled.join("/"));
+    const spell = (to: Path): string | undefined => {
+      if (root === undefined || !isInside(to, root)) return undefined;
+      const parts = reroot(to.replace(`.${extension}`, ""), root, "").split("/");
+      return (spelled === names ? parts : parts.map(pascalCase)).join(separator);
+    };
+    return { node, precedent: "needed", spell };
   }
   return undefined;
 }
@@ -142,7 +152,10 @@ export async function targetOfName(holder: Holder, mention: Mention): Promise<Ta
         (theirs?.declared || !isCode ? await declaredTarget(holder, mention, names, all[length], node) : undefined);
       if (target) return { ...target, from };
     }
-    const learned = isCode && !system?.declared && !system?.named ? learnedTarget(holder, names) : undefined;
+    const learned =
+      isCode && !system?.declared && !system?.named
+        ? learnedTarget(holder, names, /\W+/.exec(text)?.[0] ?? ".")
+        : undefined;
     if (learned) return { ...learned, from };
   }
   return undefined;

@@ -1,6 +1,5 @@
 import { isDefined } from "../../collections.js";
 import type { PathNode } from "../../merge/path-node.js";
-import type { Parent } from "../../merge/sides.js";
 import { ANCESTOR } from "../../merge/sides.js";
 import { directoryAbove, isInside, joinPath, nameOf, type Path, parentOf, reroot } from "../../objects/path.js";
 import { RecentCache } from "../../objects/recent-cache.js";
@@ -9,6 +8,7 @@ import { isRegular, type Version } from "../../objects/tree.js";
 import type { Mention } from "../../syntax/mentions.js";
 import { moduleSystemOf, namespaceOf } from "../../syntax/modules.js";
 import { stemOf } from "../../syntax/path-words.js";
+import { declaringFiles, isRewrittenInPlace } from "./in-place.js";
 import type { Places } from "./places.js";
 import type { Holder, Target } from "./target.js";
 
@@ -39,7 +39,10 @@ export async function newNamespace(places: Places, node: PathNode, to: Path): Pr
   const moved = places.versionAt(to);
   if (moved) return declaredIn(places, moved);
   const old = await oldNamespace(places, node);
-  if (!old || to === node.path) return old;
+  if (!old || to === node.path)
+    return (
+      (old && !node.file(ANCESTOR) && (await namespaceInPlace(places, node.parent as PathNode, old.join(".")))) || old
+    );
   // A new subdirectory adds its name to the namespace of the nearest directory that the mover has.
   const { walk } = places.mover.merge;
   for (let home = parentOf(to); home !== ""; home = parentOf(home)) {
@@ -61,9 +64,26 @@ export async function newNamespace(places: Places, node: PathNode, to: Path): Pr
   return parentOf(to).endsWith(`/${old.join("/")}`) ? old : undefined;
 }
 
+/** What the namespace of a directory's files became, where the mover renamed it and left them there. */
+export async function namespaceInPlace(
+  places: Places,
+  directory: PathNode,
+  old: string,
+): Promise<string[] | undefined> {
+  if (!isRewrittenInPlace(directory, places.mover.parent)) return undefined;
+  const answers: string[] = [];
+  for (const { node } of declaringFiles(directory).slice(0, WITNESSES)) {
+    if (`${await oldNamespace(places, node)}` !== `${old.match(/\w+/g)}`) return undefined;
+    answers.push(`${(await newNamespace(places, node, node.path)) ?? ""}`);
+  }
+  return answers[0] && new Set(answers).size === 1 ? answers[0].split(",") : undefined;
+}
+
 /** The files that tell what became of a directory's namespace: first those that the holder uses, then the nearest. */
 function witnessesOf({ places, text }: Holder, directory: PathNode): PathNode[] {
-  const files = places.mover.neighbours.exodus(directory).left.filter(({ name }) => moduleSystemOf(name)?.declared);
+  const { neighbours, parent } = places.mover;
+  const changed = isRewrittenInPlace(directory, parent) ? declaringFiles(directory) : [];
+  const files = [...neighbours.exodus(directory).left, ...changed].filter(({ name }) => moduleSystemOf(name)?.declared);
   const own = files.filter(({ node }) => node.parent === directory);
   const words = new Set(text.match(/\w+/g));
   const used = own.filter(({ name }) => words.has(stemOf(name)));
@@ -83,7 +103,7 @@ export async function declaredTarget(
   const separator = /\.|\\+/.exec(text)?.[0] ?? holder.system?.declared?.separator ?? ".";
   if (places.isFile(node)) {
     // Reading every changed file that an import names would cost each ordinary merge a request.
-    if (node.file(parent) && !isInRewrittenDirectory(node, parent)) return undefined;
+    if (node.file(parent) && !isRewrittenInPlace(node.parent as PathNode, parent)) return undefined;
     if (!moduleSystemOf(node.name)?.declared || `${await oldNamespace(places, node)}` !== `${names.slice(0, -1)}`)
       return undefined;
     const spell = async (to: Path): Promise<string | undefined> => {
@@ -96,28 +116,26 @@ export async function declaredTarget(
   const staysAlive = [...(node.unchanged ?? []), ...(node.children ?? []).filter((each) => each.file(parent))].some(
     ({ name }) => moduleSystemOf(name)?.declared,
   );
+  const isInPlace = isRewrittenInPlace(node, parent);
   const opens = holder.system?.declared?.opensNamespaces;
-  if (staysAlive || context === "declaration" || (next !== undefined && (!opens || node.child(next)))) return undefined;
+  if ((staysAlive && !isInPlace) || context === "declaration" || (next !== undefined && (!opens || node.child(next))))
+    return undefined;
   for (const witness of witnessesOf(holder, node)) {
     const depth = witness.depth - node.depth - 1;
     const trimmed = (namespace: string[] | undefined): string[] | undefined =>
       namespace?.slice(0, namespace.length - depth);
-    if (`${trimmed(await oldNamespace(places, witness))}` !== `${names}` || !(await places.of(witness))) continue;
+    if (`${trimmed(await oldNamespace(places, witness))}` !== `${names}`) continue;
+    if (!witness.file(parent) && !(await places.of(witness))) continue;
     const spell = async (to: Path): Promise<string | undefined> =>
       trimmed(await newNamespace(places, witness, to))?.join(separator);
     // Another project may declare the same namespace, and only the mover's own imports show that none does.
-    return { node: witness, spell, precedent: context === "import" ? "wanted" : "needed", isNamespace: true };
+    return {
+      node: witness,
+      spell,
+      precedent: context === "import" ? "wanted" : "needed",
+      isNamespace: true,
+      mayBeRenamed: true,
+    };
   }
   return undefined;
-}
-
-/** Whether the mover changed every file beside this one, as it does to rename a namespace in place. */
-export function isInRewrittenDirectory(node: PathNode, mover: Parent): boolean {
-  const { unchanged = [], children = [] } = node.parent as PathNode;
-  const old = children.filter((each) => each.file(ANCESTOR));
-  return (
-    old.length > 1 &&
-    old.every((each) => each.changedBy(mover)) &&
-    !unchanged.some(({ name }) => moduleSystemOf(name)?.declared)
-  );
 }

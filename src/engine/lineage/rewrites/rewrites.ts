@@ -10,6 +10,7 @@ import { renamingOf } from "./manifests.js";
 import type { Whereabouts } from "./moved-files.js";
 import { targetOfDots, targetOfName } from "./names.js";
 import { targetOfPath } from "./paths.js";
+import type { Precedent } from "./precedents.js";
 import type { Holder, Rewrite, Target } from "./target.js";
 import { rewriteDeclaration, rewriteTypes, type Sighting } from "./types.js";
 
@@ -51,7 +52,9 @@ async function respell(
     const { precedents } = holder.places.refactoring;
     // What two spellings end in alike did not move, so any mention that begins alike is a precedent.
     const stem = to === undefined || isNamespace ? from : sharedMove(from, to);
-    const { rewritten, kept, replacements } = await precedents.of(nameOf(holder.path), stem, context, isNamespace);
+    const ask = (whole: boolean): Promise<Precedent> => precedents.of(nameOf(holder.path), stem, context, whole);
+    const exact = await ask(isNamespace);
+    const { rewritten, kept, replacements } = exact.rewritten + exact.kept > 0 ? exact : await ask(false);
     const isExplained = (text: string): boolean =>
       [...pathWords(text)].at(-1) === [...pathWords(moduleNameOf(moved.to))].at(-1);
     to ??= replacements.map(([text]) => text).find(isExplained);

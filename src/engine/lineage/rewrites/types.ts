@@ -1,11 +1,12 @@
 import { groupBy, isDefined } from "../../collections.js";
 import type { PathNode } from "../../merge/path-node.js";
+import { ANCESTOR } from "../../merge/sides.js";
 import { joinPath, nameOf, parentOf } from "../../objects/path.js";
 import type { Mention } from "../../syntax/mentions.js";
 import { hasWord, importStatements, namespaceOf } from "../../syntax/modules.js";
 import { stemOf } from "../../syntax/path-words.js";
 import { type Evidence, seen } from "../evidence.js";
-import { newNamespace, oldNamespace } from "./namespaces.js";
+import { namespaceInPlace, newNamespace, oldNamespace } from "./namespaces.js";
 import type { Holder, Rewrite } from "./target.js";
 
 /** A mention, placed in the whole text. */
@@ -21,9 +22,16 @@ export async function rewriteDeclaration(
   const { places, path, place, system } = holder;
   const node = places.find(path);
   const moved = places.placed.get(path);
-  if (!node || !moved || !system?.declared || moved.to !== place || parentOf(path) === parentOf(place))
-    return undefined;
-  const to = (await newNamespace(places, node, place))?.join(system.declared.separator);
+  if (!node || !system?.declared) return undefined;
+  const { separator } = system.declared;
+  if (!moved) {
+    const isNew = path === place && !node.file(ANCESTOR);
+    const to = (isNew ? await namespaceInPlace(places, node.parent as PathNode, text) : undefined)?.join(separator);
+    const common = { start: offset, end: offset + text.length, from: text, evidence: [seen("id")], context };
+    return to && to !== text ? { ...common, text: to, to, cause: { from: text, to } } : undefined;
+  }
+  if (moved.to !== place || parentOf(path) === parentOf(place)) return undefined;
+  const to = (await newNamespace(places, node, place))?.join(separator);
   if (to === text) return undefined;
   const evidence = [
     ...moved.evidence,
