@@ -36,6 +36,8 @@ async function follow(call: Call, planner: Planner, signals: HeldSignals | undef
     await writer.write(from, result);
     await markConflicts(checkout, result.stages);
     if (stop) await recordStop(writer, { ...stop, left: result.tree, unresolved: pathsOf(result.stages) });
+    // Ctrl-C has ended git too, so nothing would commit the step.
+    writer.throwIfInterrupted();
     // Until git has committed a merge, nothing else says that there is one. To do it twice changes nothing.
     if (!isMerge(given) || !result.clean) listed?.release();
   });

@@ -48,7 +48,7 @@ const endOf = (checkout: TestCheckout) => ({
   work: Object.keys(WORK).map(checkout.read),
 });
 
-/** Of each step its start, its writing of the files, and one more moment. */
+/** Of each step its start, its writing of the files, its last moment and one more. */
 function chosen(moments: readonly string[], seed: number): number[] {
   const all = [...moments.keys()];
   if (process.env.EVERY_MOMENT) return all;
@@ -56,7 +56,8 @@ function chosen(moments: readonly string[], seed: number): number[] {
   const starts = all.filter((at) => moments[at] === "start");
   return starts.flatMap((start, step) => {
     const own = all.slice(start, starts[step + 1]);
-    return [...new Set([start, own.findLast((at) => moments[at] === "read-tree") as number, random.pick(own)])];
+    const writing = own.findLast((at) => moments[at] === "read-tree") as number;
+    return [...new Set([start, writing, own[own.length - 1], random.pick(own)])];
   });
 }
 

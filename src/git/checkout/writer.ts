@@ -56,6 +56,11 @@ export class Writer {
     this.#undoSteps.push(step);
   }
 
+  /** For the last moment at which the change can be taken back. */
+  throwIfInterrupted(): void {
+    this.#signals.throwIfAny();
+  }
+
   /** Replaces one of the files in which git keeps what it is doing. */
   writeState(name: string, text: Buffer | string): void {
     const file = this.checkout.stateFile(name);
