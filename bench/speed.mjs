@@ -1,5 +1,6 @@
 // Times `check`, findings included, in turn with `git merge-tree`.
-// usage: npm run bench -- [--scale N] [--runs N] [--keep DIR] [--scan REPOSITORY] [WORKLOAD...]
+// usage: npm run bench -- [--scale N] [--runs N] [--keep DIR] [--scan REPOSITORY] [--against DIR] [WORKLOAD...]
+// --against also times the build in another copy of the project, such as a release.
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
@@ -15,6 +16,7 @@ const { values, positionals } = parseArgs({
     runs: { type: "string", default: "9" },
     keep: { type: "string" },
     scan: { type: "string" },
+    against: { type: "string" },
   },
   allowPositionals: true,
 });
@@ -22,10 +24,22 @@ const beside = (path) => fileURLToPath(new URL(path, import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "bench-"));
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
+/** `ms` is by the clock. `cpu` counts every thread and child, and is the one to trust on a busy machine. */
 function time(command, args, env = {}) {
   const start = performance.now();
-  const result = spawnSync(command, args, { env: { ...gitEnv, ...env }, encoding: "utf8", maxBuffer: 2 ** 31 - 1 });
-  return { ...result, ms: performance.now() - start };
+  const result = spawnSync("bash", ["-c", '"$@" 3>&-; status=$?; times >&3; exit $status', "-", command, ...args], {
+    env: { ...gitEnv, ...env },
+    encoding: "utf8",
+    maxBuffer: 2 ** 31 - 1,
+    stdio: ["ignore", "pipe", "pipe", "pipe"],
+  });
+  const ms = performance.now() - start;
+  const spans = [...result.output[3].split("\n")[1].matchAll(/(\d+)m([\d.]+)s/g)];
+  return {
+    ...result,
+    ms,
+    cpu: spans.reduce((sum, [, minutes, seconds]) => sum + 60_000 * minutes + 1000 * seconds, 0),
+  };
 }
 
 function node(...args) {
@@ -52,27 +66,36 @@ function open(directory) {
 /** What it costs this process to start any program is not git's time. */
 const spawning = median(Array.from({ length: 21 }, () => time("true", []).ms));
 
+const builds = { "": beside(".."), ...(values.against && { " (against)": resolve(values.against) }) };
+
+/** A build's run, less Node's bare start. */
+function ours(build, script, ...args) {
+  const [run, bare] = [node(join(build, script), ...args), node("-e", "")];
+  return { ...run, ms: run.ms - bare.ms, cpu: run.cpu - bare.cpu };
+}
+
+const MAIN = "dist/src/cli/main.js";
+
+/** Like `measureScan`, it gives a list of runs, each with git's times and those of each build. */
 function measureWorkload(name) {
   const directory = join(values.keep ?? scratch, `${name}-${values.scale}`);
   if (!existsSync(directory)) node(beside("build-workload.mjs"), name, directory, values.scale);
   const repository = open(directory);
   mergeTree(repository, "base", "head");
-  const runs = Array.from({ length: Number(values.runs) }, () => {
+  return Array.from({ length: Number(values.runs) }, () => {
     const git = mergeTree(repository, "base", "head");
-    const ours =
-      name === "typical"
-        ? node(beside("warm-check.mjs"), directory)
-        : node(beside("../dist/src/cli/main.js"), "check", "base", "head", "--repo", directory, "--format", "json");
-    const report = JSON.parse(ours.stdout);
-    if (name === "split" && !report.fix?.clean) throw new Error("split: the fix leaves a conflict");
-    if (report.merge.tree !== git.stdout.split("\n")[0]) throw new Error(`${name}: the tree differs from git's`);
-    return { git: git.ms - spawning, ours: report.warmMs ?? ours.ms - node("-e", "").ms, megabytes: ours.megabytes };
+    const each = Object.values(builds).map((build) => {
+      const { stdout, ms, cpu, megabytes } =
+        name === "typical"
+          ? ours(build, "bench/warm-check.mjs", directory)
+          : ours(build, MAIN, "check", "base", "head", "--repo", directory, "--format", "json");
+      const report = JSON.parse(stdout);
+      if (name === "split" && !report.fix?.clean) throw new Error("split: the fix leaves a conflict");
+      if (report.merge.tree !== git.stdout.split("\n")[0]) throw new Error(`${name}: the tree differs from git's`);
+      return report.warmMs ? { ms: report.warmMs, cpu: Number.NaN, megabytes } : { ms, cpu, megabytes };
+    });
+    return { git: { ms: git.ms - spawning, cpu: git.cpu }, each };
   });
-  return {
-    git: median(runs.map(({ git }) => git)),
-    ours: median(runs.map(({ ours }) => ours)),
-    megabytes: Math.max(...runs.map(({ megabytes }) => megabytes)),
-  };
 }
 
 function measureScan(directory) {
@@ -81,26 +104,36 @@ function measureScan(directory) {
     encoding: "utf8",
     maxBuffer: 2 ** 30,
   });
-  const git = log
-    .trim()
-    .split("\n")
-    .reduce((sum, line) => sum + mergeTree(repository, ...line.split(" ")).ms - spawning, 0);
-  const { ms, megabytes } = node(beside("../dist/src/cli/main.js"), "scan", "--repo", directory, "--format", "json");
-  return { git, ours: ms - node("-e", "").ms, megabytes };
+  const git = { ms: 0, cpu: 0 };
+  for (const line of log.trim().split("\n")) {
+    const { ms, cpu } = mergeTree(repository, ...line.split(" "));
+    git.ms += ms - spawning;
+    git.cpu += cpu;
+  }
+  const each = Object.values(builds).map((build) => ours(build, MAIN, "scan", "--repo", directory, "--format", "json"));
+  return [{ git, each }];
 }
 
 const names = positionals.length > 0 || values.scan ? positionals : ["typical", "bulk-move", "ties", "matrix", "split"];
+const round = (number) => Number(number.toPrecision(3));
 const table = {};
 try {
   for (const name of [...names, ...(values.scan ? ["scan"] : [])]) {
-    const { git, ours, megabytes } = name === "scan" ? measureScan(values.scan) : measureWorkload(name);
-    const round = (number) => Number(number.toPrecision(3));
-    table[name] = {
-      "git ms": round(git),
-      "ours ms": round(ours),
-      ratio: round(ours / git),
-      "peak MB": Math.round(megabytes),
-    };
+    const runs = name === "scan" ? measureScan(values.scan) : measureWorkload(name);
+    for (const [at, label] of Object.keys(builds).entries()) {
+      const [[gitMs, ms], [gitCpu, cpu]] = ["ms", "cpu"].map((key) => [
+        median(runs.map(({ git }) => git[key])),
+        median(runs.map(({ each }) => each[at][key])),
+      ]);
+      table[name + label] = {
+        "git ms": round(gitMs),
+        "ours ms": round(ms),
+        ratio: round(ms / gitMs),
+        "git CPU": round(gitCpu),
+        ...(cpu > 0 && { "our CPU": round(cpu), "CPU ratio": round(cpu / gitCpu) }),
+        "peak MB": Math.round(Math.max(...runs.map(({ each }) => each[at].megabytes))),
+      };
+    }
   }
 } finally {
   rmSync(scratch, { recursive: true });
