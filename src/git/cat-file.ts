@@ -18,7 +18,6 @@ interface Request {
   reject(error: Error): void;
 }
 
-const NEWLINE = 0x0a;
 /** Any other line is "NAME missing", or the like. */
 const HEADER = /^(\w+) (\w+) (\d+)$/;
 
@@ -77,14 +76,21 @@ export class CatFile {
   }
 
   #receive(chunk: Buffer): void {
+    // Decoded once: a chunk may hold a thousand headers, and each call into the runtime costs more than its bytes.
+    let text: string | undefined;
     for (let at = 0; at < chunk.length; ) {
-      at = this.#open ? this.#receiveContent(this.#open, chunk, at) : this.#receiveHeader(chunk, at);
+      if (this.#open) {
+        at = this.#receiveContent(this.#open, chunk, at);
+      } else {
+        text ??= chunk.toString("latin1");
+        at = this.#receiveHeader(chunk, text, at);
+      }
     }
   }
 
-  #receiveHeader(chunk: Buffer, at: number): number {
-    const end = chunk.indexOf(NEWLINE, at);
-    const line = this.#headerStart + chunk.toString("latin1", at, end < 0 ? chunk.length : end);
+  #receiveHeader(chunk: Buffer, text: string, at: number): number {
+    const end = text.indexOf("\n", at);
+    const line = this.#headerStart + text.slice(at, end < 0 ? chunk.length : end);
     this.#headerStart = end < 0 ? line : "";
     if (end < 0) return chunk.length;
 

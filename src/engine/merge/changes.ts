@@ -4,11 +4,12 @@ import type { Workspace } from "../objects/workspace.js";
 import { KeyIndex, NO_PLACE } from "./key-index.js";
 import type { FileEntry, PathNode } from "./path-node.js";
 import { ID_KEY, idKey, NAME_KEY, nameKey, type Row } from "./path-table.js";
-import type { Shape } from "./shape.js";
-import { ANCESTOR, OURS, type Parent, type Tree } from "./sides.js";
+import { SHAPES, type Shape } from "./shape.js";
+import { ANCESTOR, OURS, type Parent, perParent, type Tree } from "./sides.js";
 import { TreeWalk } from "./tree-walk.js";
 
 const NARROW_ROUNDS = 16;
+const CHANGED_BY = perParent((parent) => SHAPES.map((shape) => shape.changedBy(parent)));
 
 /** Finds a set's files by id or by name. The rows are indexed by a number, so only those that are found get a node. */
 class FileIndex {
@@ -67,14 +68,12 @@ export class FileSet {
 
   /** One for each file, at a small part of the cost of `all`. */
   get rows(): readonly Row[] {
-    if (this.#rows) return this.#rows;
-    const rows: Row[] = [];
-    this.directory.table.visit(this.directory.row, (row, shape) => {
-      if (this.holds(shape)) rows.push(row);
-      return shape.changedBy(this.parent);
-    });
-    this.#rows = rows;
-    return rows;
+    this.#rows ??= this.directory.table.rowsBeneath(
+      this.directory.row,
+      SHAPES.map((shape) => this.holds(shape)),
+      CHANGED_BY[this.parent],
+    );
+    return this.#rows;
   }
 
   get all(): readonly FileEntry[] {

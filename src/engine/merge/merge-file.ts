@@ -58,16 +58,17 @@ export class FileMerger {
   }
 
   async mergeAll(inputs: readonly FileMergeInput[]): Promise<FileMerge[]> {
-    const jobs = inputs.map((input) => {
+    const jobs = inputs.flatMap((input, index) => {
       const blobs = this.blobsOf(input);
+      if (blobs.length === 0) return [];
       const markers = this.#markers(input);
       const path = input.path ?? input.origins[ANCESTOR];
       // A checkout's rules go by the path.
       const place = this.workspace.repository.store.mergeContents ? path : "";
       const key = `${blobs} ${markers.size} ${markers.ours}\0${markers.theirs}\0${place}`;
-      return { input, blobs, markers, path, key };
+      return { input, index, blobs, markers, path, key };
     });
-    const unmerged = (): typeof jobs => jobs.filter(({ blobs, key }) => blobs.length > 0 && !this.#merged.has(key));
+    const unmerged = (): typeof jobs => jobs.filter(({ key }) => !this.#merged.has(key));
     await this.#mergeInStore(unmerged());
     await this.workspace.blobs.forItems(
       unmerged(),
@@ -82,7 +83,8 @@ export class FileMerger {
         }
       },
     );
-    return jobs.map(({ input, key }) => this.#finish(input, this.#merged.get(key)));
+    const merged = new Map(jobs.map(({ index, key }) => [index, this.#merged.get(key)]));
+    return inputs.map((input, index) => this.#finish(input, merged.get(index)));
   }
 
   async #mergeInStore(jobs: { input: FileMergeInput; blobs: ObjectId[]; path: Path; key: string }[]): Promise<void> {

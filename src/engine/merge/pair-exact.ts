@@ -26,9 +26,12 @@ export function pairExact(
       const source = sources[place];
       if (!table.haveSameId(source, ANCESTOR, destination, parent)) continue;
       if (typeOf(table.modeOf(source, ANCESTOR)) !== typeOf(table.modeOf(destination, parent))) continue;
-      const isNamesake = table.haveSameName(source, ANCESTOR, destination, parent);
-      if (seen++ === 0 || isNamesake) chosen = place;
-      if (isNamesake) break;
+      if (seen++ === 0) chosen = place;
+      // Nearly every file has no twin, and then its name makes no difference.
+      if (seen === 1 && unused.find(key, place) === NO_PLACE) break;
+      if (!table.haveSameName(source, ANCESTOR, destination, parent)) continue;
+      chosen = place;
+      break;
     }
     if (chosen === NO_PLACE) continue;
     unused.remove(chosen);

@@ -8,6 +8,7 @@ import { ANCESTOR, OURS, type Parent, type Tree } from "./sides.js";
 /** A file of one tree. A node has one entry for each tree, so entries can be compared by identity. */
 export class FileEntry implements Version {
   #id: ObjectId | undefined;
+  #mode = 0;
 
   constructor(
     readonly node: PathNode,
@@ -15,7 +16,8 @@ export class FileEntry implements Version {
   ) {}
 
   get mode(): number {
-    return this.node.table.modeOf(this.node.row, this.tree);
+    this.#mode ||= this.node.table.modeOf(this.node.row, this.tree);
+    return this.#mode;
   }
 
   get id(): ObjectId {

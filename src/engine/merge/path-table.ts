@@ -52,6 +52,9 @@ const SCANNED = 16;
 /** A number that equal ids share, and that others nearly never do. */
 export const idKey = (id: ObjectId): number => Number.parseInt(id.slice(0, 8), 16) | 0;
 
+const keyAt = (data: Buffer, id: number): number =>
+  (data[id] << 24) | (data[id + 1] << 16) | (data[id + 2] << 8) | data[id + 3];
+
 /** The same for names. */
 export function nameKey(name: string): number {
   const bytes = byteString(name);
@@ -161,6 +164,18 @@ export class PathTable {
       if (visit(row, this.shapeOf(row)) && this.isRead(row)) this.visit(row, visit);
   }
 
+  /** The rows that `visit` would meet and that are `wanted`, at a small part of its cost. Both go by a shape's bits. */
+  rowsBeneath(directory: Row, wanted: readonly boolean[], entered: readonly boolean[], rows: Row[] = []): Row[] {
+    const cells = this.#cells;
+    const end = cells[directory * WIDTH + END];
+    for (let row = cells[directory * WIDTH + FIRST]; row < end; row++) {
+      const bits = cells[row * WIDTH + FLAGS] & 0xff;
+      if (wanted[bits]) rows.push(row);
+      if (cells[row * WIDTH + FIRST] !== 0 && entered[bits]) this.rowsBeneath(row, wanted, entered, rows);
+    }
+    return rows;
+  }
+
   rowsIn(directory: Row, test: (shape: Shape) => boolean = () => true, rows: Row[] = []): Row[] {
     const end = this.#cells[directory * WIDTH + END];
     let last: Shape | undefined;
@@ -221,25 +236,53 @@ export class PathTable {
         isAncestors ? this.#listings[own] : shape.isDirectoryIn(tree as Tree) ? listings[next++] : Listing.EMPTY,
       );
     }
-    const met: Offset[] = [];
-    this.entries +=
-      interleave(this.#listings[own], this.#listings[own + OURS], this.#listings[own + THEIRS], met) + met.length / 3;
     this.#cells[directory * WIDTH + LISTINGS] = own;
     this.#cells[directory * WIDTH + FIRST] = this.size;
-    const flags = this.#cells[directory * WIDTH + FLAGS];
-    const keeper = ((flags >> KEEPER_SHIFT) & 0b11) as Parent | 0;
-    let keeperAddsFile = false;
+    if (shape.listed.length === 1 && !shape.isDirectoryInAll) this.#fillFromOne(directory, shape);
+    else this.#fillFromSeveral(directory);
+    this.#cells[directory * WIDTH + END] = this.size;
+    const keeper = ((this.#cells[directory * WIDTH + FLAGS] >> KEEPER_SHIFT) & 0b11) as Parent | 0;
+    if (keeper !== 0 && shape.changedBy(keeper)) this.#markNeed(directory, keeper);
+  }
+
+  #fillFromSeveral(directory: Row): void {
+    const [ancestor, ours, theirs] = TREES.map((tree) => this.listingOf(directory, tree));
+    const met: Offset[] = [];
+    this.entries += interleave(ancestor, ours, theirs, met) + met.length / 3;
     for (let at = 0; at < met.length; at += 3) {
       const child = this.shapeOf(this.#append(directory, met, at));
       // A directory that was taken ahead of its place may be equal after all.
       if (!child.changedBy(OURS) && !child.changedBy(THEIRS)) this.size--;
-      else if (keeper !== 0 && child.isFileOnlyIn(keeper)) keeperAddsFile = true;
     }
-    this.#cells[directory * WIDTH + END] = this.size;
-    if (keeperAddsFile) this.#markNeed(directory);
   }
 
-  #markNeed(directory: Row): void {
+  /** A directory that was added or removed whole, as nearly all in a large move are, has nothing to compare. */
+  #fillFromOne(directory: Row, shape: Shape): void {
+    const { data, idBytes, size } = this.listingOf(directory, shape.listed[0]);
+    while ((this.size + size) * WIDTH > this.#cells.length) this.#grow();
+    const cells = this.#cells;
+    const holders = (shape.bits / DIRECTORY) & 0b111;
+    const changers = ((holders & 1 ? ~holders : holders) & 0b110) * CHANGED;
+    const fileFlags = this.#flagsIn(directory, (holders * FILE) | changers);
+    const directoryFlags = this.#flagsIn(directory, (holders * DIRECTORY) | changers);
+    for (let at = 0, row = this.size * WIDTH; at < data.length; row += WIDTH) {
+      const id = this.#setNameKeys(row, directory, data, nameStart(data, at)) + 1;
+      const key = keyAt(data, id);
+      for (let tree = ANCESTOR; tree <= THEIRS; tree++) {
+        cells[row + tree] = holders & (1 << tree) ? at : ABSENT;
+        cells[row + ID_KEY + tree] = key;
+      }
+      cells[row + PARENT] = directory;
+      cells[row + FLAGS] = isDirectoryAt(data, at) ? directoryFlags : fileFlags;
+      at = id + idBytes;
+    }
+    this.size += size;
+    this.entries += size;
+  }
+
+  /** A directory rename is needed if the keeper adds a file here. */
+  #markNeed(directory: Row, keeper: Parent): void {
+    if (this.rowsIn(directory, (shape) => shape.isFileOnlyIn(keeper)).length === 0) return;
     for (const row of [directory, ...this.rowsIn(directory)]) this.#cells[row * WIDTH + FLAGS] |= NEEDS_RENAME;
   }
 
@@ -262,26 +305,37 @@ export class PathTable {
       }
       const { data, idBytes } = this.#listings[cells[above + LISTINGS] + tree];
       const start = nameStart(data, at);
-      if (length < 0) {
-        let name = EMPTY_HASH;
-        let path = directory > ROOT ? hashByte(cells[above + PATH_KEY], SLASH) : EMPTY_HASH;
-        for (length = 0; data[start + length] !== 0; length++) {
-          name = hashByte(name, data[start + length]);
-          path = hashByte(path, data[start + length]);
-        }
-        cells[row + NAME_KEY] = name;
-        cells[row + PATH_KEY] = path;
-      }
+      if (length < 0) length = this.#setNameKeys(row, directory, data, start) - start;
       const id = start + length + 1;
-      cells[row + ID_KEY + tree] = (data[id] << 24) | (data[id + 1] << 16) | (data[id + 2] << 8) | data[id + 3];
+      cells[row + ID_KEY + tree] = keyAt(data, id);
       const isSame = oldAt !== ABSENT && (data === old.data || sameBytes(data, at, old.data, oldAt, id + idBytes - at));
       bits |= ((isDirectoryAt(data, at) ? DIRECTORY : FILE) | (isSame ? 0 : CHANGED)) << tree;
     }
-    const { keeper } = SHAPES[bits];
-    const inherited = (cells[above + FLAGS] & ~0xff) + (1 << DEPTH_SHIFT);
     cells[row + PARENT] = directory;
-    cells[row + FLAGS] = bits | (keeper ? (inherited & ~(0b11 << KEEPER_SHIFT)) | (keeper << KEEPER_SHIFT) : inherited);
+    cells[row + FLAGS] = this.#flagsIn(directory, bits);
     return this.size++;
+  }
+
+  /** For the row whose cells start at `first`. Returns where the name ends. */
+  #setNameKeys(first: number, directory: Row, data: Buffer, start: number): number {
+    const cells = this.#cells;
+    let name = EMPTY_HASH;
+    let path = directory > ROOT ? hashByte(cells[directory * WIDTH + PATH_KEY], SLASH) : EMPTY_HASH;
+    let end = start;
+    for (; data[end] !== 0; end++) {
+      name = hashByte(name, data[end]);
+      path = hashByte(path, data[end]);
+    }
+    cells[first + NAME_KEY] = name;
+    cells[first + PATH_KEY] = path;
+    return end;
+  }
+
+  /** Of an entry of this directory that has a shape's bits. */
+  #flagsIn(directory: Row, bits: number): number {
+    const { keeper } = SHAPES[bits];
+    const inherited = (this.#cells[directory * WIDTH + FLAGS] & ~0xff) + (1 << DEPTH_SHIFT);
+    return bits | (keeper ? (inherited & ~(0b11 << KEEPER_SHIFT)) | (keeper << KEEPER_SHIFT) : inherited);
   }
 
   #grow(): void {

@@ -9,6 +9,7 @@ const SPACE = 0x20;
 const SLASH = 0x2f;
 const DIGIT_ZERO = 0x30;
 const DIGIT_FOUR = 0x34;
+const SHORT_COPY = 96;
 const HEX_DIGITS = Buffer.from("0123456789abcdef");
 const MODES = new Set<number>(Object.values(MODE));
 
@@ -38,6 +39,7 @@ export function sameBytes(a: Buffer, aAt: number, b: Buffer, bAt: number, length
 
 /** Returns where the copy ends. Most are shorter than a call into the runtime is worth. */
 function copy(source: Buffer, start: number, end: number, target: Buffer, at: number): number {
+  if (end - start > SHORT_COPY) return at + source.copy(target, at, start, end);
   for (let from = start; from < end; from++) target[at++] = source[from];
   return at;
 }

@@ -38,10 +38,16 @@ class Rivals {
   wouldRival({ sure, possible }: Lists, own: FileEntry | undefined): boolean {
     return (
       sure.some((files) => files.some((file) => file !== own)) ||
-      possible.some((files) =>
-        ensure(this.#firstTwo, files, () => files.filter(this.counts).slice(0, 2)).some((file) => file !== own),
-      )
+      possible.some((files) => this.#firstTwoOf(files).some((file) => file !== own))
     );
+  }
+
+  #firstTwoOf(files: Files): Files {
+    return ensure(this.#firstTwo, files, () => {
+      const found: FileEntry[] = [];
+      for (let at = 0; at < files.length && found.length < 2; at++) if (this.counts(files[at])) found.push(files[at]);
+      return found;
+    });
   }
 }
 
