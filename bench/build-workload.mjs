@@ -1,4 +1,4 @@
-// usage: node bench/build-workload.mjs typical|bulk-move|ties|matrix DIRECTORY [SCALE]
+// usage: node bench/build-workload.mjs typical|bulk-move|imports|ties|matrix|split DIRECTORY [SCALE]
 import { buildRepository } from "../test/support/sketch.mjs";
 import { workload } from "./workloads.mjs";
 

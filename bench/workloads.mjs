@@ -32,6 +32,16 @@ export function workload(name, scale = 1, seed = 1) {
         if (index % 867 === 0) edit(path);
       }
     },
+    /** Each area becomes a package, and 500 imports of their files are added: half in moved files, half in new tests. */
+    imports() {
+      const all = files(26_000, 8);
+      for (const [index, path] of all.entries()) {
+        move(path, path.replace(/^\w+/, "packages/$&/src"), index % 10 === 0 ? "// moved\n" : "");
+        if (index % 52 !== 0) continue;
+        const importer = index % 104 === 0 ? all[index + 1] : `test/suite${index % 25}/${word()}${index}.js`;
+        head[importer] = `import { ${word()} } from "../../${path}";\n${ancestor[importer] ?? source(4)}`;
+      }
+    },
     /** Thousands of modules that share one identical file move together. */
     ties() {
       times(Math.round(5000 * scale), (index) => {

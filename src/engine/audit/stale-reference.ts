@@ -31,7 +31,7 @@ function referencesOf({ text, before, rewrites }: Relinked): Reference[] {
   const shown = (bytes: string): string => pathFromBytes(Buffer.from(bytes, "latin1"));
   const found = [...groupBy(rewrites, ({ from, to }) => `${from}\0${to}`).values()].flatMap(
     ([{ from, to, needsImport }]) => {
-      const places = [...lines.keys()].filter((line) => lines[line].includes(from) && hasWord(lines[line], from));
+      const places = [...lines.keys()].filter((line) => hasWord(lines[line], from));
       const all = places.map((line) => ({
         line: line + 1,
         from: shown(from),

@@ -32,8 +32,13 @@ export interface ModuleSystem {
   passesOn?(text: string, name: string): boolean;
 }
 
-export const hasWord = (text: string, word: string): boolean =>
-  new RegExp(`(?<![\\w$])${word.replace(/\W/g, "\\$&")}(?![\\w$])`).test(text);
+const WORD_CHARACTER = /[\w$]/;
+
+export function hasWord(text: string, word: string): boolean {
+  for (let at = text.indexOf(word); at >= 0 && word !== ""; at = text.indexOf(word, at + 1))
+    if (!WORD_CHARACTER.test(text.charAt(at - 1) + text.charAt(at + word.length))) return true;
+  return false;
+}
 
 const jvm = (end: string): ModuleSystem => ({
   extensions: ["java", "kt", "scala", "groovy"],

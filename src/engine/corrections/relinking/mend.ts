@@ -61,7 +61,11 @@ export async function mend(
   const [old, theirs] = [ancestor, moved].map((each) => new Set(linesOf(each)));
   const isIn = (lines: ReadonlySet<string>, passage: string): boolean =>
     linesOf(passage).every((line) => lines.has(line));
-  const earlier = (await findRewrites({ ...holder, text: ancestor }, () => true, moved)).filter(
+  const found = (await findRewrites(holder, (line) => !theirs.has(line), moved)).filter(isEditors);
+  // Of the lines that the mover kept, only those with a like reference show anything.
+  const mayShow = (line: string): boolean =>
+    !theirs.has(line) || found.some(({ context, from }) => context !== "import" || line.includes(from));
+  const earlier = (await findRewrites({ ...holder, text: ancestor }, mayShow, moved)).filter(
     ({ needsImport }) => !needsImport,
   );
   const passages = passagesOf(ancestor, earlier);
@@ -71,7 +75,7 @@ export async function mend(
     passages.filter(({ before }) => isIn(theirs, before)).flatMap(({ rewrites }) => rewrites.map(kindOf)),
   );
 
-  const later = passagesOf(text, (await findRewrites(holder, (line) => !theirs.has(line), moved)).filter(isEditors));
+  const later = passagesOf(text, found);
   const own = later
     .filter(({ before }) => !isIn(old, before))
     .flatMap(({ rewrites }) => rewrites)

@@ -1,31 +1,24 @@
-import { ensure, increment, isDefined } from "../../collections.js";
+import { ensure, isDefined } from "../../collections.js";
 import type { Lineages } from "../../lineage/lineage.js";
 import type { Places } from "../../lineage/rewrites/places.js";
 import { Refactoring } from "../../lineage/rewrites/refactoring.js";
-import { findRewrites } from "../../lineage/rewrites/rewrites.js";
 import type { Rewrite } from "../../lineage/rewrites/target.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import type { MergeResult } from "../../merge/resolve.js";
 import { ANCESTOR, PARENTS, type Parent } from "../../merge/sides.js";
-import { BATCH } from "../../objects/batches.js";
 import { lookUpFiles } from "../../objects/look-up.js";
 import type { Path } from "../../objects/path.js";
-import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
 import { hasNoReferences } from "../../syntax/mentions.js";
-import { isImportLine, moduleSystemOf } from "../../syntax/modules.js";
-import { isGenerated } from "../../syntax/notices.js";
-import { isBinary } from "../../text/lines.js";
-import { licenceHeaderLength } from "../../words/words.js";
 import { Decisions } from "../decisions.js";
 import { mendOutcome, type ResultFile } from "./mend-result.js";
-import { type EvidenceOf, type Placement, placesUnder } from "./placement.js";
+import { type EvidenceOf, placesUnder } from "./placement.js";
 import { editedResult } from "./result-edits.js";
+import { findSuspects, type Suspect } from "./suspects.js";
 import { findWithdrawals, isOverAFile, type Withdrawal } from "./withdrawals.js";
 
 /** Of one side's new and changed files, for one merge. */
 const MAX_FILES = 20_000;
-const MAX_BYTES = 1024 * 1024;
 
 /** One of the editor's files, whose references had to be brought up to date. */
 export interface Relinked {
@@ -41,26 +34,9 @@ export interface Relinked {
   withdrawn?: { path: Path; theirs: Path };
 }
 
-interface Suspect {
-  file: FileEntry;
-  ancestor: FileEntry | undefined;
-  /** Its own place in the result first, if it has one, and then the homes of its carried edits. */
-  places: Path[];
-  text: string;
-  before: string;
-}
-
-/** Lines that a text has more often than it had. */
-function addedLines(before: string, after: string): Set<string> {
-  const counts = new Map<string, number>();
-  for (const line of before.split(/(?<=\n)/)) increment(counts, line);
-  const added = new Set<string>();
-  for (const line of after.split(/(?<=\n)/)) {
-    const left = counts.get(line);
-    if (left) counts.set(line, left - 1);
-    else added.add(line);
-  }
-  return added;
+interface Relinking {
+  result: MergeResult;
+  relinked: Relinked[];
 }
 
 const editsFor = ({ source, theirs, heir }: Withdrawal): Parameters<typeof editedResult>[2] => [
@@ -71,6 +47,8 @@ const editsFor = ({ source, theirs, heir }: Withdrawal): Parameters<typeof edite
 /** Makes each side's refactoring again on the other side's lines, in the result of a merge. */
 export class Relinker {
   readonly #sides = new Map<Parent, Promise<{ refactoring: Refactoring; files: FileEntry[] } | undefined>>();
+  /** What the audit found. The fix asks for the same again. */
+  readonly #audited = new Map<string, { relinking: Relinking; wanted: (path: Path) => boolean }>();
 
   constructor(readonly lineages: Lineages) {}
 
@@ -79,8 +57,25 @@ export class Relinker {
     decisions: Decisions,
     result: MergeResult,
     wanted: (path: Path) => boolean,
-    evidenceOf: EvidenceOf = () => undefined,
-  ): Promise<{ result: MergeResult; relinked: Relinked[] }> {
+    evidenceOf?: EvidenceOf,
+  ): Promise<Relinking> {
+    const key = `${result.tree} ${decisions.all.map(({ role, path, to, following }) => [role, path, to, Boolean(following)])}`;
+    const known = evidenceOf ? undefined : this.#audited.get(key);
+    const isSame =
+      known?.relinking.relinked.every(({ file }) => wanted(file.path)) &&
+      [...decisions.treatments.keys()].every(known.wanted);
+    if (known && isSame) return known.relinking.relinked.length > 0 ? known.relinking : { result, relinked: [] };
+    const relinking = await this.#relink(decisions, result, wanted, evidenceOf ?? (() => undefined));
+    if (evidenceOf) this.#audited.set(key, { relinking, wanted });
+    return relinking;
+  }
+
+  async #relink(
+    decisions: Decisions,
+    result: MergeResult,
+    wanted: (path: Path) => boolean,
+    evidenceOf: EvidenceOf,
+  ): Promise<Relinking> {
     const { workspace } = this.lineages.merge;
     const relinked: Relinked[] = [];
     let current = result;
@@ -95,7 +90,7 @@ export class Relinker {
       current = await editedResult(workspace, current, withdrawals.flatMap(editsFor));
       const renamed = new Set(withdrawals.map(({ heir }) => heir?.file).filter(isDefined));
       const files = [...new Set([...side.files, ...renamed])].filter(({ path }) => wanted(path));
-      const suspects = await this.#suspects(placement, files, renamed, current);
+      const suspects = await findSuspects(placement, files, renamed, current);
       const outcomes = await this.#read(
         current,
         suspects.flatMap(({ places }) => places),
@@ -145,53 +140,6 @@ export class Relinker {
     if (files.length > MAX_FILES)
       lineages.boundsReached.add(`References were checked in no more than ${MAX_FILES} files of each side.`);
     return { refactoring, files: files.slice(0, MAX_FILES) };
-  }
-
-  /** The files with a new line that may be stale, or with a conflict that a rewrite may have caused. */
-  async #suspects(
-    { places, homesOf }: Placement,
-    files: readonly FileEntry[],
-    renamed: ReadonlySet<FileEntry>,
-    result: MergeResult,
-  ): Promise<Suspect[]> {
-    const { refactoring } = places;
-    const { merge, workspace, parent, other } = places.mover;
-    // The mover's version of a withdrawn file is dropped, so every line counts as the editor's.
-    const items = files.map((file) => ({
-      file,
-      ancestor: renamed.has(file)
-        ? undefined
-        : (file.node.file(ANCESTOR) ?? merge.pairings[other].byDestination.get(file.node)?.source),
-    }));
-    const blobsOf = ({ file, ancestor }: (typeof items)[0]): ObjectId[] => [
-      ancestor && isRegular(ancestor) ? ancestor.id : workspace.emptyBlob,
-      file.id,
-    ];
-    if (workspace.repository.store.prefetch)
-      await workspace.evidence.prefetch([...items.flatMap(blobsOf), ...refactoring.blobsFor(files)]);
-    const suspects: Suspect[] = [];
-    for (let start = 0; start < items.length; start += BATCH) {
-      const batch = items.slice(start, start + BATCH);
-      const contents = await workspace.evidence.read(batch.flatMap(blobsOf));
-      for (const [at, { file, ancestor }] of batch.entries()) {
-        const data = contents[2 * at + 1];
-        if (data.length > MAX_BYTES || isBinary(data) || isGenerated(file.name, data, licenceHeaderLength(data)))
-          continue;
-        const [before, text] = [contents[2 * at], data].map((each) => each.toString("latin1"));
-        const homes = homesOf(file.path);
-        const [added, asked] = [addedLines(before, text), refactoring.questions];
-        const holder = { places, path: file.path, system: moduleSystemOf(file.name), text };
-        let isSuspect = homes.some((path) => result.stages.has(path));
-        // An import that the editor removed comes back if the mover put it on another line.
-        isSuspect ||=
-          Boolean(ancestor?.node.changedBy(parent)) &&
-          [...addedLines(text, before)].some((line) => isImportLine(file.name, line));
-        for (const place of homes)
-          isSuspect ||= (await findRewrites({ ...holder, place }, (line) => added.has(line))).length > 0;
-        if (isSuspect || refactoring.questions > asked) suspects.push({ file, ancestor, places: homes, text, before });
-      }
-    }
-    return suspects;
   }
 
   async #read(result: MergeResult, paths: readonly Path[]): Promise<Map<Path, ResultFile>> {

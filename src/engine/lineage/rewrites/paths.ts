@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import type { PathNode } from "../../merge/path-node.js";
+import { ANCESTOR } from "../../merge/sides.js";
 import {
   byteString,
   extensionOf,
@@ -54,11 +55,18 @@ function resolve(
   context: Mention["context"],
 ): (Reading & { node: PathNode | null }) | undefined {
   const { places } = holder;
+  const { parent, other, merge } = places.mover;
+  const above = parentOf(path);
+  const directory = above === "" ? merge.walk.root : merge.walk.find(above);
+  if (!directory || path === "") return undefined;
   const readings = readingsOf(holder, path, context);
+  const nodeOf = (reading: Reading): PathNode | undefined => directory.find(reroot(reading.path, above, ""));
   for (const reading of readings) {
-    const node = places.find(reading.path);
-    if (!node || (reading !== readings.at(-1) && !places.isFile(node))) continue;
-    const isReplaced = !places.versionAt(node.path) && readings.some((other) => places.versionAt(other.path));
+    const node = nodeOf(reading);
+    if (!node || !(node.version(other) ?? node.version(ANCESTOR))) continue;
+    if (reading !== readings.at(-1) && !places.isFile(node)) continue;
+    const isReplaced =
+      directory.directory(parent) && !node.file(parent) && readings.some((each) => nodeOf(each)?.file(parent));
     return { ...reading, node: isReplaced ? null : node };
   }
   return undefined;

@@ -11,6 +11,11 @@ import { Precedents } from "./precedents.js";
 /** Up to this many of the mover's files are traced, or fetched, to spare reading the editor's. */
 const FEW_FILES = 300;
 
+/** An import of the directory itself, or of one above, has no name in it. */
+const ONLY_DOTS = String.raw`(?:from |\()["']?\.[./]*["' ]`;
+
+const wordOf = (name: string): string => /\w+/.exec(name)?.[0].toLowerCase().replaceAll("_", "") ?? "";
+
 /** All that one side did which can leave a reference stale. It is worked out as references ask for it. */
 export class Refactoring {
   readonly moves: MovedFiles;
@@ -46,9 +51,21 @@ export class Refactoring {
   get words(): ReadonlySet<string> {
     if (!this.#words) {
       const names = [...this.mover.changes.deleted.all.map(({ name }) => stemOf(name)), ...this.moves.directoryNames];
-      this.#words = new Set(names.map((name) => /\w+/.exec(name)?.[0].toLowerCase().replaceAll("_", "") ?? ""));
+      this.#words = new Set(names.map(wordOf));
     }
     return this.#words;
+  }
+
+  /** A text that stays where it is and does not match this names nothing that this side changed. */
+  async names(): Promise<RegExp> {
+    const { deleted, before } = this.mover.changes;
+    if (deleted.rows.length + before.rows.length > FEW_FILES || (await this.manifests.renamings()).length > 0)
+      return /^/;
+    const changed = this.definitions.changed.flatMap(({ path }) => {
+      const [name, above = ""] = stemOf(path).split("/").reverse();
+      return wordOf(name === moduleSystemOf(path)?.index ? above : name);
+    });
+    return new RegExp([...[...this.words, ...changed].map((name) => [...name].join("_*")), ONLY_DOTS].join("|"), "i");
   }
 
   /** The blobs that references in these files are likely to ask about. */

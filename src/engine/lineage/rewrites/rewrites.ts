@@ -220,7 +220,9 @@ export async function findRewrites(holder: Holder, wanted: (line: string) => boo
       ? read(line).map((mention) => ({ ...mention, offset: offsets[at] + mention.start }))
       : [],
   );
-  for (const sighting of sightings) rewrites.push(await rewriteMention(holder, sighting));
+  // Only a path can be stale in a language whose modules are known by their paths alone.
+  const isByPath = holder.system?.named && holder.system.index === "index";
+  for (const sighting of isByPath ? sightings.filter(({ form }) => form === "path") : sightings) rewrites.push(await rewriteMention(holder, sighting));
   const found = withoutOverlaps(rewrites.filter(isDefined));
   if (!holder.system?.declared) return found;
   const types = await rewriteTypes(holder, sightings, `${theirs}\n${applyRewrites(holder.text, found)}`);
