@@ -32,12 +32,15 @@ async function tellStory(github: StandIn, app: AppProcess, print: Print): Promis
   await repository.commit("main", STORY.ancestor, { message: "Add two projects" });
   await repository.commit("feature", STORY.head, {
     from: "main",
-    message: "Raise a timeout, round the tax, and add a script",
+    message: "Raise a timeout, round the tax, and add two scripts",
   });
-  await repository.commit("main", STORY.base, { message: "Move the projects and scripts, and split the prices" });
+  await repository.commit("main", STORY.base, {
+    message: "Move the projects and scripts, split the prices, and rename a package",
+  });
 
-  print("1. On main, dune/ and iris/ moved under src/, scripts/ became tools/, and lib/prices.js was split in three.");
-  print("   A pull request edits iris/tool.cfg and lib/prices.js, and adds scripts/deploy.sh. It gets this check:\n");
+  print("1. On main, dune/ and iris/ moved under src/, scripts/ became tools/, lib/prices.js was split in three,");
+  print("   and the package bills was renamed billing. A pull request edits iris/tool.cfg and lib/prices.js, and adds");
+  print("   scripts/deploy.sh, and refund.py, which imports bills. It gets this check:\n");
   const pull = await repository.openPull("feature");
   await settled(app, github);
   print(checkText(repository.check(pull), { full: true }));
@@ -58,8 +61,11 @@ async function tellStory(github: StandIn, app: AppProcess, print: Print): Promis
   print(checkText(last, { full: false }));
   if (last.conclusion !== "success") throw new Error("the fix did not turn the check green");
 
-  print("\n4. The edits and the new file are now where they were meant to be. Merging the pull request changes:\n");
+  print(
+    "\n4. The edits and the new files are where they were meant to be, and refund.py imports billing. Merging the pull request changes:\n",
+  );
   print(indent(await git(repository.directory, "diff", "--name-status", "main...feature")));
+  print(`\n${indent(await git(repository.directory, "show", "feature:refund.py"))}`);
 }
 
 /** Runs the real app beside a stand-in for GitHub. `script` is the command line's entry. */

@@ -111,9 +111,10 @@ test("the demo ends with the fix, whatever app settings the user has", async () 
     "Merge preview: FAILURE",
     "Merge preview: SUCCESS",
   ]);
-  for (const path of ["iris/tool.cfg:2", "scripts/deploy.sh:1"])
+  for (const path of ["iris/tool.cfg:2", "scripts/deploy.sh:1", "refund.py:1"])
     expect(stdout).toContain(`Annotation at ${path} (failure)`);
-  expect(stdout).toMatch(/M\tlib\/tax.js\n +M\tsrc\/iris\/tool.cfg\n +A\ttools\/deploy.sh\n$/);
+  expect(stdout).toMatch(/M\tlib\/tax.js\n +A\trefund.py\n +M\tsrc\/iris\/tool.cfg\n +A\ttools\/deploy.sh\n/);
+  expect(stdout).toMatch(/from billing.invoice import total\n$/);
 });
 
 test("an interrupted demo leaves no files behind", async () => {

@@ -110,6 +110,16 @@ describe("the refactoring is made again", () => {
     "tide/util/units.py": null,
     "tide/util/lengths.py": PYTHON["tide/util/units.py"],
   });
+  comesThrough(
+    "a conflict beside names that resolve to nothing, which the mover rewrote too",
+    {
+      ...PYTHON,
+      "CHANGES.md": "- tide.util.gone is removed.\n  (#1)\n",
+      "lint.cfg": "skip = tide.util.old\nwidth = 80\n",
+    },
+    renameUtil,
+    { "CHANGES.md": "- tide.util.gone is removed.\n  (#2)\n", "lint.cfg": "skip = tide.util.old\nwidth = 99\n" },
+  );
   comesThrough("each of Python's ways to import", PYTHON, renameUtil, {
     "tide/tool.py":
       "import tide.util.units\nfrom tide.util import clock as timer\nfrom tide.util.units import (\n    metres,\n)\n\nprint(tide.util.units.metres(1))\n",
@@ -201,6 +211,12 @@ describe("no reference is stale", () => {
     PYTHON,
     { ...moves, "tide/util/__init__.py": "", "tide/util/units.py": "from tide.support.units import *\n" },
     { "tide/tool.py": "from tide.util.units import metres\n" },
+  );
+  isQuiet(
+    "in a namespace that one side renamed while the other moved its files",
+    JAVA,
+    changesTo(JAVA, replacing(["src/", "lib/"])(JAVA)),
+    replacing(["tide.data", "tide.model"])(JAVA),
   );
   isQuiet(
     "of a kind that the mover left dead",

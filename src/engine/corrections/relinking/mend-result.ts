@@ -1,3 +1,4 @@
+import { learnReplacements } from "../../lineage/rewrites/replacements.js";
 import { isTold } from "../../lineage/rewrites/rewrites.js";
 import type { Holder, Rewrite } from "../../lineage/rewrites/target.js";
 import type { CommitMerge } from "../../merge/merge-commits.js";
@@ -70,7 +71,8 @@ async function mendConflict(
   // A carried edit may have been left in conflict on purpose, where lines alone would merge.
   const plain = await mergeAgain(spot, stages, texts);
   if (texts.some(conflictsIn) || conflictsIn(plain.text) !== conflictsIn(marked) || !plain.stages) return "as text";
-  const mended = await mend(holderOf(spot, texts[2]), texts[0], texts[1], isEditors);
+  const replacements = await learnReplacements(spot.places.refactoring, texts[0], texts[1]);
+  const mended = await mend({ ...holderOf(spot, texts[2]), replacements }, texts[0], texts[1], isEditors);
   const versions = [mended.ancestor, texts[1], mended.edited];
   let merged = await mergeAgain(spot, stages, versions);
   const hasImports = mended.inherited.some(({ context }) => context === "import");

@@ -132,7 +132,7 @@ export class Relinker {
     if (own === 0 || isIdle || (own < theirs && !(await refactoring.isReal()))) return undefined;
     const isWritten = (file: FileEntry): boolean =>
       isRegular(file) &&
-      !hasNoReferences(file.path) &&
+      (!hasNoReferences(file.path) || lineages.merge.result.stages.has(file.path)) &&
       file.id !== file.node.file(parent)?.id &&
       (deleted.withId(file.id).length === 0 ||
         (!file.node.parent?.directory(parent) && file.node.parent?.directory(ANCESTOR) !== undefined));

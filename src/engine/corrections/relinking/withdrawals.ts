@@ -1,6 +1,7 @@
 import { isDefined } from "../../collections.js";
 import { isFirm } from "../../lineage/certainty.js";
 import type { Places } from "../../lineage/rewrites/places.js";
+import { learnReplacements } from "../../lineage/rewrites/replacements.js";
 import type { Rewrite } from "../../lineage/rewrites/target.js";
 import type { FileEntry, PathNode } from "../../merge/path-node.js";
 import type { MergeResult } from "../../merge/resolve.js";
@@ -48,7 +49,8 @@ async function explain(places: Places, source: FileEntry, place: Path, moved: Ve
   const { path, name } = source;
   const contents = await places.mover.workspace.evidence.read([source.id, moved.id]);
   const [text, theirs] = contents.map((data) => data.toString("latin1"));
-  const holder = { places, path, place, system: moduleSystemOf(name), text };
+  const replacements = await learnReplacements(places.refactoring, text, theirs);
+  const holder = { places, path, place, system: moduleSystemOf(name), text, replacements };
   const { ancestor, inherited } = await mend(holder, text, theirs, () => false);
   const form = (each: string): string =>
     `${[...importsIn(path, each).keys()].sort()}${withoutImports(path, each, () => true)}`;

@@ -1,7 +1,7 @@
 import { groupBy, isDefined } from "../../collections.js";
 import { ANCESTOR } from "../../merge/sides.js";
 import { extensionOf, nameOf, type Path, parentOf } from "../../objects/path.js";
-import { type Mention, mentionReader } from "../../syntax/mentions.js";
+import { hasNoReferences, type Mention, mentionReader } from "../../syntax/mentions.js";
 import { importedName, importStatements, isImportLine, readNamedImport } from "../../syntax/modules.js";
 import { moduleNameOf } from "../../syntax/path-names.js";
 import { pathWords } from "../../syntax/path-words.js";
@@ -11,6 +11,7 @@ import type { Whereabouts } from "./moved-files.js";
 import { targetOfDots, targetOfName } from "./names.js";
 import { targetOfPath } from "./paths.js";
 import type { Precedent } from "./precedents.js";
+import { findReplaced } from "./replacements.js";
 import type { Holder, Rewrite, Target } from "./target.js";
 import { rewriteDeclaration, rewriteTypes, type Sighting } from "./types.js";
 
@@ -201,6 +202,8 @@ function withoutOverlaps(rewrites: readonly Rewrite[]): Rewrite[] {
  * file. The answer is whole only if the refactoring has nothing to catch up with afterwards.
  */
 export async function findRewrites(holder: Holder, wanted: (line: string) => boolean, theirs = ""): Promise<Rewrite[]> {
+  const replaced = findReplaced(holder.path, holder.text, wanted, holder.replacements ?? []);
+  if (hasNoReferences(holder.path)) return replaced;
   const lines = holder.text.split(/(?<=\n)/);
   const offsets = [0];
   for (const line of lines) offsets.push(offsets[offsets.length - 1] + line.length);
@@ -222,8 +225,9 @@ export async function findRewrites(holder: Holder, wanted: (line: string) => boo
   );
   // Only a path can be stale in a language whose modules are known by their paths alone.
   const isByPath = holder.system?.named && holder.system.index === "index";
-  for (const sighting of isByPath ? sightings.filter(({ form }) => form === "path") : sightings) rewrites.push(await rewriteMention(holder, sighting));
-  const found = withoutOverlaps(rewrites.filter(isDefined));
+  for (const sighting of isByPath ? sightings.filter(({ form }) => form === "path") : sightings)
+    rewrites.push(await rewriteMention(holder, sighting));
+  const found = withoutOverlaps([...rewrites.filter(isDefined), ...replaced]);
   if (!holder.system?.declared) return found;
   const types = await rewriteTypes(holder, sightings, `${theirs}\n${applyRewrites(holder.text, found)}`);
   return withoutOverlaps([...found, ...types]);

@@ -15,6 +15,8 @@ export interface Holder {
   system: ModuleSystem | undefined;
   /** A byte string. */
   text: string;
+  /** Learned from the mover's change to this very file. */
+  replacements?: readonly Replacement[];
 }
 
 /** What a mention, or the start of one, names. */
@@ -36,6 +38,9 @@ export interface Target {
   /** The file only stands for its namespace. */
   isNamespace?: boolean;
 }
+
+/** The start of a qualified name or a path, and what the mover put in its place. */
+export type Replacement = Pick<Rewrite, "from" | "to" | "cause" | "evidence">;
 
 /** New text for part of a file. */
 export interface Rewrite {

@@ -30,7 +30,9 @@ export async function rewriteDeclaration(
     const common = { start: offset, end: offset + text.length, from: text, evidence: [seen("id")], context };
     return to && to !== text ? { ...common, text: to, to, cause: { from: text, to } } : undefined;
   }
-  if (moved.to !== place || parentOf(path) === parentOf(place)) return undefined;
+  // A namespace that the editor itself changed is meant.
+  const isOwn = `${await oldNamespace(places, node)}` !== `${text.match(/\w+/g)}`;
+  if (isOwn || moved.to !== place || parentOf(path) === parentOf(place)) return undefined;
   const to = (await newNamespace(places, node, place))?.join(separator);
   if (to === text) return undefined;
   const evidence = [
