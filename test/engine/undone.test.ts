@@ -63,6 +63,8 @@ describe("undone-change", () => {
       "a line that was only wrapped",
       { "lib/all.js": one + two.replace("(twoInput);\ntwo_5", "(\n  twoInput\n);\ntwo_5") },
     ],
+    ["a line that was only commented out", { "lib/all.js": one + two.replace("two_4", "// two_4") }],
+    ["a first line that only has a byte order mark", { "lib/all.js": `\ufeff${one}${two}` }],
     ["code that came from an old twin", { "lib/all.js": one + fixed, "lib/twin.js": two }],
     [
       "a commit whose deletion the copy has",

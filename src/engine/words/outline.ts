@@ -1,5 +1,7 @@
 import { ensure } from "../collections.js";
-import { type Text, withoutSpacing } from "./text.js";
+import { isImport, type Text, withoutSpacing } from "./text.js";
+
+const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
 
 const outlines = new WeakMap<Text, Outline>();
 
@@ -17,8 +19,9 @@ export class Outline {
 
   private constructor(text: Text) {
     for (const [number, line] of text.lines.entries()) {
-      if (!text.isTelling(number)) continue;
-      const bare = withoutSpacing(line);
+      const unmarked = number === 0 ? line.replace(BYTE_ORDER_MARK, "") : line;
+      const bare = withoutSpacing(unmarked);
+      if (!text.isTelling(number) || (unmarked !== line && (bare === "" || isImport(unmarked)))) continue;
       ensure(this.#places, bare, () => []).push(this.lines.length);
       this.lines.push(bare);
       this.numbers.push(number);

@@ -63,9 +63,14 @@ function alikeFrom(old: Outline, a: number, there: Outline, b: number, step: 1 |
 const wordsIn = (lines: readonly string[]): string => lines.join("").replace(/[^\w\x80-\xff]+/g, "");
 const isInBlockComment = (line: string): boolean => /^\/?\*/.test(line);
 
-/** Whether a change only broke lines, or a comment, in other places. */
-const isLayout = (old: readonly string[], current: readonly string[]): boolean =>
-  wordsIn(old) === wordsIn(current) && (old.length !== current.length || [...old, ...current].every(isInBlockComment));
+const COMMENTED_OUT = /^(?:\/\/|#)/;
+
+/** Whether a change only broke lines in other places, or commented them out or in, which people do and undo on purpose. */
+function keepsTheText(old: readonly string[], current: readonly string[]): boolean {
+  if (wordsIn(old) !== wordsIn(current)) return false;
+  const isSwitched = (line: string, at: number): boolean => COMMENTED_OUT.test(line) !== COMMENTED_OUT.test(current[at]);
+  return old.length !== current.length || [...old, ...current].every(isInBlockComment) || old.every(isSwitched);
+}
 
 /** What the mover's other files can explain. */
 export interface Elsewhere {
@@ -161,7 +166,7 @@ export class ReversionSearch {
     if (targets.size === 0 || !this.#isMissing(hunk)) return undefined;
     const old = this.#versions[version];
     const passage = old.lines.slice(aStart, aEnd);
-    if (isLayout(passage, this.#source.lines.slice(bStart, bEnd))) return undefined;
+    if (keepsTheText(passage, this.#source.lines.slice(bStart, bEnd))) return undefined;
     for (const target of targets as Set<Target>) {
       const there = Outline.of(target.text);
       if (passage.length > 0) {
