@@ -5,19 +5,19 @@ import type { Step } from "../git/checkout/step.js";
 import { terminalPath, terminalText } from "../report/terminal-text.js";
 import { renderText } from "../report/text.js";
 import { conflictDescriber, describeHint } from "../report/wording.js";
+import { describeWork } from "../report/work-done.js";
 import { printPaths } from "./checkout-failure.js";
 import { wantsColour } from "./output.js";
 import { type Outcome, openFindings } from "./step-previewer.js";
 
-export function printHintsFollowed(hints: Iterable<string>): void {
-  for (const hint of hints) console.log(`Following the hint ${terminalText(hint)}`);
+export function printWork(hints: Iterable<string>, report: Report): void {
+  for (const line of describeWork(hints, report)) console.log(terminalText(line));
 }
 
 /** What the hints did. */
-export function printHints({ hints }: Report): void {
-  printHintsFollowed(
-    new Set(hints.flatMap(({ hint, status, expandsTo }) => (status === "applied" ? (expandsTo ?? hint) : []))),
-  );
+export function printHints(report: Report): void {
+  const applied = report.hints.filter(({ status }) => status === "applied");
+  printWork(new Set(applied.flatMap(({ hint, expandsTo }) => expandsTo ?? hint)), report);
 }
 
 /** Why a hint that was typed for this very step does nothing. */
@@ -28,7 +28,7 @@ export function printIdleHints(hints: Report["hints"]): void {
 }
 
 /** What is still to be decided, with the choices. An ordinary merge prints nothing. */
-export function printOpenFindings(report: Report, { command, names }: Step): void {
+export function printOpenFindings(report: Report, { command, names }: Step, isStopped: boolean): void {
   const findings = openFindings(report);
   if (findings.length === 0) return;
   const open = new Set(findings.map(({ id }) => id));
@@ -38,7 +38,7 @@ export function printOpenFindings(report: Report, { command, names }: Step): voi
   const merge = { ...(report.corrected ?? report.merge), conflicts: [] };
   const [baseName, headName] = command === "merge" ? [names.theirs, names.ours] : [names.ours, names.theirs];
   const remaining = { ...report, findings, groups, merge, hints: [], fix: null };
-  console.log(renderText(remaining, { baseName, headName, colour: wantsColour(), opening: false }));
+  console.log(renderText(remaining, { baseName, headName, colour: wantsColour(), opening: false, isStopped }));
 }
 
 /**
@@ -76,5 +76,5 @@ export function printHowToChoose(report: Report): void {
   if (findings.length === 0) return;
   if (findings.some(({ hint }) => hint !== null))
     console.log("To take what is suggested, run: merge-preview resolve --accept");
-  console.log("To choose yourself, add a --hint from above to: merge-preview resolve");
+  console.log("To choose yourself, run the command under that choice above.");
 }

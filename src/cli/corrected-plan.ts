@@ -39,7 +39,7 @@ export async function correctedPlan(
       console.error(terminalText(`warning: the hint "${hint}" does not fit ${shortId(step.theirs)}: ${problem}`));
     }
     printHints(report);
-    printOpenFindings(report, step);
+    printOpenFindings(report, step, !result.clean);
     printConflicts(outcome);
     printDisputed(outcome.disputed);
     if (!result.clean && !outcome.disputed) printHowToChoose(report);

@@ -14,12 +14,12 @@ export function jsonLine(value: unknown): string {
 }
 
 /** Loads only the format that was asked for. */
-export async function rendererFor(format: Format): Promise<Renderer> {
+export async function rendererFor(format: Format, verbose = false): Promise<Renderer> {
   if (format === "json") return jsonLine;
   if (format === "markdown") return (await import("../report/markdown.js")).renderMarkdown;
   if (format === "github") return (await import("../report/workflow-commands.js")).renderWorkflowCommands;
   const { renderText } = await import("../report/text.js");
-  return (report, names) => renderText(report, { ...names, colour: wantsColour() });
+  return (report, names) => renderText(report, { ...names, verbose, colour: wantsColour() });
 }
 
 /** Resolves to false once nobody is reading, as after `| head`. */

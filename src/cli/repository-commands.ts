@@ -18,6 +18,7 @@ function addCheckCommand(program: Command): void {
         .default("merge"),
     )
     .addOption(unrelatedHistoriesOption())
+    .option("--verbose", "print every finding and the whole fix, and not only what fits on a screen")
     .option("--write", "store the resulting trees as objects")
     .action(async (base: string | undefined, head: string, flags: CheckFlags) => {
       const { runCheck } = await import("./commands/check.js");

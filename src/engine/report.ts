@@ -133,6 +133,8 @@ export interface Finding {
   passages?: Passage[];
   /** The commit that moved the file or directory, where history was read and shows one. */
   movedIn?: ObjectId;
+  /** In a backport: `movedIn` made the opposite move, and `side` does not have that commit. */
+  movedBack?: true;
   /** In a rebase or a cherry-pick: the commit whose step it belongs to. */
   step?: ObjectId;
   /** Set when the mistake was made by an earlier rebase of the branch and is still in head. */
@@ -152,6 +154,8 @@ export interface FindingGroup {
   /** Plain text, such as "base moved x/ to z/". */
   cause: string;
   findingIds: string[];
+  /** The directories of the one move behind them all, where there is one. The root is "". */
+  move?: { from: Path; to: Path };
   /** One directory hint that stands for the hints of all these findings, where there is one. */
   hint: string | null;
 }
@@ -181,6 +185,8 @@ export interface FileDiff {
   change: PathChange["change"] | "none";
   /** Unified hunks, with no file header. Null for a binary file, and once `diffBytes` is used up. */
   patch: string | null;
+  /** Only what the hints do here: the lines that they carry or rewrite, without the changes and conflicts that git makes too. */
+  correction?: Pick<FileDiff, "change" | "patch"> & { movedFrom?: Path };
 }
 
 /** The commit that puts things right: the given hints, plus each suggestion that does not rest on thin evidence. */

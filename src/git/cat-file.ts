@@ -3,8 +3,8 @@ import { DEFAULT_LIMITS } from "../engine/limits.js";
 import type { ObjectId } from "../engine/objects/store.js";
 import { type GitOptions, gitFailure, spawnFailure } from "./run-git.js";
 
-/** `data` is null for an object over the size limit. */
-type Answer = { id: ObjectId; type: string; size: number; data: Buffer | null };
+/** `data` is null for an object over the size limit, which `limit` then gives. */
+type Answer = { id: ObjectId; type: string; size: number; data: Buffer | null; limit?: number };
 export type CatFileAnswer = Answer | null;
 
 export interface CatFileOptions extends Pick<GitOptions, "directory" | "env"> {
@@ -108,6 +108,7 @@ export class CatFile {
       return start + size + 1;
     }
     if (size <= this.#maxObjectBytes) answer.data = Buffer.allocUnsafe(size);
+    else answer.limit = this.#maxObjectBytes;
     this.#open = { answer, remaining: size + 1 };
     return start;
   }

@@ -5,7 +5,8 @@ import { CatFile, type CatFileAnswer, type CatFileOptions } from "./cat-file.js"
 /** The content of an answer, or the error that the store's contract asks for. */
 export function contentOf(answer: CatFileAnswer, type: ObjectType, id: ObjectId): Buffer {
   if (answer?.type !== type) throw new PreviewError("missing-object", `the repository lacks the ${type} ${id}`);
-  if (!answer.data) throw new PreviewError("limit", `the ${type} ${id} has ${answer.size} bytes, over the size limit`);
+  if (!answer.data)
+    throw new PreviewError("limit", `the ${type} ${id} has ${answer.size} bytes; the limit is ${answer.limit}`);
   return answer.data;
 }
 

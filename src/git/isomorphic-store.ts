@@ -104,8 +104,13 @@ export class IsomorphicStore implements ObjectStore {
       const found = await read().catch(read);
       if (found?.format !== "content") continue;
       const size = found.object.length;
-      const tooLarge = size > (this.options.maxObjectBytes ?? DEFAULT_LIMITS.blobBytes);
-      return { id, type: found.type, size, data: tooLarge ? null : Buffer.from(found.object) };
+      const limit = this.options.maxObjectBytes ?? DEFAULT_LIMITS.blobBytes;
+      return {
+        id,
+        type: found.type,
+        size,
+        ...(size > limit ? { data: null, limit } : { data: Buffer.from(found.object) }),
+      };
     }
     return null;
   }

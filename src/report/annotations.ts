@@ -1,10 +1,13 @@
 import { escapeUnprintable } from "../engine/hints/quoting.js";
 import type { CodeMove, Finding, Level, Report } from "../engine/report.js";
 import { clipToBytes } from "./bytes.js";
-import { asOpening, effectOf } from "./effects.js";
+import { choicesOf, describeChoice } from "./choices.js";
+import { asOpening, effectInBrief, effectOf } from "./effects.js";
+import { fitTitle } from "./headline.js";
 import type { HintToCopy } from "./local-command.js";
-import { awaitingChoice, clipHeadline, isLoud } from "./verdict.js";
-import { choicesOf, describeFinding, describeMove, type SideNames } from "./wording.js";
+import { ShortPaths } from "./short-paths.js";
+import { awaitingChoice, isAdvice, isLoud } from "./verdict.js";
+import { describeFinding, describeMove, type SideNames } from "./wording.js";
 
 /** In GitHub's field names. */
 export interface Annotation {
@@ -47,12 +50,16 @@ const MESSAGE_BYTES = 8_000;
 /** One for each finding, or for each edit that it carries. Worst first. */
 export function spotsOf(report: Report, style: AnnotationStyle): Spot[] {
   const awaiting = awaitingChoice(report);
-  return report.findings.flatMap((finding) =>
+  const paths = ShortPaths.of(report);
+  const findings = report.findings.map(
+    (each): Finding => (isAdvice(each, report) ? { ...each, level: "notice" } : each),
+  );
+  return findings.flatMap((finding) =>
     placesOf(finding, report, style).map((place) => ({
       level: finding.level,
       // A path that is not UTF-8 cannot be named in a request.
       placed: (finding.inHead || place.path !== finding.path) && !/\p{Cs}/u.test(place.path),
-      annotation: () => annotationOf(finding, place, awaiting.has(finding), style),
+      annotation: () => annotationOf(finding, place, awaiting.has(finding), style, paths),
     })),
   );
 }
@@ -77,10 +84,16 @@ function placesOf(finding: Finding, { head }: Report, { baseName }: SideNames): 
 }
 
 /** GitHub shows an annotation's message as plain text. */
-function annotationOf(finding: Finding, place: Place, awaits: boolean, style: AnnotationStyle): Annotation {
-  const choices = choicesOf(finding).map(({ label, path, reasons, hint }) => [
-    `${label}: ${path ?? "it was deleted"}. ${reasons}`.trimEnd(),
-    style.toCopy(hint),
+function annotationOf(
+  finding: Finding,
+  place: Place,
+  awaits: boolean,
+  style: AnnotationStyle,
+  paths: ShortPaths,
+): Annotation {
+  const choices = choicesOf(finding).map((choice) => [
+    `${choice.label}: ${describeChoice(choice, (path) => path)}. ${choice.reasons}`.trimEnd(),
+    style.toCopy(choice.hint),
   ]);
   const fixed = isLoud(finding) && !awaits;
   // The fix is the suggestion, so only the others are worth a line.
@@ -105,7 +118,13 @@ function annotationOf(finding: Finding, place: Place, awaits: boolean, style: An
     start_line: start,
     end_line: Math.max(start, place.endLine),
     annotation_level: finding.level,
-    title: isLoud(finding) ? clipHeadline(asOpening(effectOf(here, style))) : "For your information",
+    title: isLoud(finding)
+      ? fitTitle(
+          paths,
+          (show) => asOpening(effectOf(here, style, show)),
+          (show) => asOpening(effectInBrief([here], style, show)),
+        )
+      : "For your information",
     message: clipToBytes(blocks.map((lines) => lines.map(escapeUnprintable).join("\n")).join("\n\n"), MESSAGE_BYTES),
   };
 }

@@ -5,20 +5,24 @@ import { type Annotation, spotsOf } from "./annotations.js";
 import { clipToBytes } from "./bytes.js";
 import type { CheckContext } from "./check-context.js";
 import { branchLabel } from "./checkout-steps.js";
+import { fitTitle, headline, type Wording, whatHappens } from "./headline.js";
 import { type Landing, landingOf, REBASE_BUTTON } from "./landing.js";
-import { findingsMarkdown } from "./markdown-findings.js";
+import { findingsSection } from "./markdown-findings.js";
 import { fixSection } from "./markdown-fix.js";
 import {
   boundsSection,
   commitLink,
   conflictsSection,
-  hintsSection,
+  hintsSections,
   leadSection,
   nameSpan,
   notesSection,
+  RANK,
 } from "./markdown-sections.js";
-import { codeBlock, paragraphs } from "./markdown-text.js";
-import { clipHeadline, headline, isLoud, verdictOf, whatHappens } from "./verdict.js";
+import { codeBlock, paragraphs, unfoldedLines } from "./markdown-text.js";
+import { fitScreen, fixed, SCREEN_LINES, type Section } from "./screen.js";
+import { ShortPaths, type ShowPath } from "./short-paths.js";
+import { isLoud, verdictOf } from "./verdict.js";
 import { wayOutOf } from "./way-out.js";
 import { count, NO_WORKFLOWS, type SideNames } from "./wording.js";
 
@@ -50,6 +54,8 @@ const APPLY_FIX: Readonly<CheckAction> = {
 const SUMMARY_BYTES = 60_000;
 /** Each 50 cost a request. */
 const MAX_ANNOTATIONS = 200;
+/** What others add to a summary needs a few lines too. */
+const SUMMARY_LINES = SCREEN_LINES - 6;
 const CAUSE_BYTES = 4_000;
 
 const { h64ToString } = await xxhash();
@@ -70,28 +76,31 @@ export function renderCheck(merge: Report, context: CheckContext): RenderedCheck
     report.findings.some(isLoud) && "### What happens",
     leadSection(report, names),
   ]);
-  const after = paragraphs([
-    fix !== null && fixSection(fix, names),
-    wayOut.last,
+  const capped = `Annotations mark the first ${MAX_ANNOTATIONS} of ${count(spots.length, "place")}.`;
+  const after = [
+    ...(fix ? [fixSection(report, fix, RANK.fix)] : []),
+    fixed(wayOut.last),
     conflictsSection(report),
-    hintsSection(report),
+    ...hintsSections(report),
     boundsSection(report),
-    spots.length > MAX_ANNOTATIONS &&
-      `Annotations mark the first ${MAX_ANNOTATIONS} of ${count(spots.length, "place")}.`,
-    notesOf(context),
-  ]);
-  const room = SUMMARY_BYTES - Buffer.byteLength(`${before}\n\n\n\n${after}`);
+    fixed(spots.length > MAX_ANNOTATIONS ? capped : ""),
+    ...notesOf(context),
+  ];
+  const largest = ({ forms }: Section): number => Math.max(...forms.map((form) => Buffer.byteLength(`${form}\n\n`)));
+  const room = [fixed(before), ...after].reduce((left, section) => left - largest(section), SUMMARY_BYTES);
+  const findings = findingsSection(
+    report,
+    { ...names, toCopy: wayOut.toCopy, webUrl: context.webUrl },
+    room,
+    RANK.findings,
+  );
   const annotations = spots.slice(0, MAX_ANNOTATIONS).map((spot) => spot.annotation());
   if (avoidable)
     for (const each of annotations) if (each.annotation_level === "failure") each.annotation_level = "warning";
   const check = {
     conclusion: conclusionOf(landing, context),
-    title: withSettingsMistakes(titleOf(landing, names, context), context),
-    summary: paragraphs([
-      before,
-      findingsMarkdown(report, { toCopy: wayOut.toCopy, webUrl: context.webUrl }, room),
-      after,
-    ]),
+    title: titleOf(landing, names, context),
+    summary: fitScreen([fixed(before), findings, ...after], SUMMARY_LINES, unfoldedLines),
     annotations,
     actions: wayOut.button ? [{ ...APPLY_FIX }] : [],
   };
@@ -104,12 +113,12 @@ export function renderFailure(cause: string, context: CheckContext): RenderedChe
   const sides = `${nameSpan(branchLabel(context))} into ${nameSpan(context.baseName)}`;
   return withDigest({
     conclusion: context.failOnError ? "failure" : "neutral",
-    title: withSettingsMistakes("Could not preview this merge", context),
+    title: `Could not preview this merge${settingsNote(context)}`,
     summary: paragraphs([
       `The merge of ${sides} was not checked, for this reason:`,
       codeBlock(clipToBytes(cause.trim(), CAUSE_BYTES)),
       `Re-run the ${context.workflow ? "workflow" : "check"} to try again, or run \`merge-preview check\` in a checkout.`,
-      notesOf(context),
+      fitScreen(notesOf(context), SUMMARY_LINES / 2, unfoldedLines),
     ]),
     annotations: [],
     actions: [],
@@ -126,30 +135,36 @@ function conclusionOf(landing: Landing, { failOn }: CheckContext): RenderedCheck
   return verdict === "conflict" ? "neutral" : "success";
 }
 
-function titleOf(landing: Landing, names: SideNames, { pushedFix, failOn }: CheckContext): string {
+function titleOf(landing: Landing, names: SideNames, context: CheckContext): string {
   const { report, safeButtons } = landing;
-  if (isAvoidable(landing)) {
-    // A hint that the merge has already obeyed still says where the rebase goes wrong.
-    const findings = report.findings.map((each) => (isLoud(each) ? { ...each, status: "open" as const } : each));
-    const why =
-      verdictOf(report) === "undecided" || !findings.some(isLoud)
-        ? "git may misplace changes"
-        : whatHappens({ ...report, findings }, names);
-    // A check that fails disables every button.
-    const lead = failOn === "warning" ? "In a rebase" : `Use ${safeButtons}: with ${REBASE_BUTTON}`;
-    return clipHeadline(`${lead}, ${why}`);
+  const { pushedFix, failOn } = context;
+  const note = settingsNote(context);
+  if (!isAvoidable(landing)) {
+    const isFixed = pushedFix && verdictOf(report) === "fine";
+    return headline(
+      report,
+      names,
+      (isFixed ? `. Fixed in ${shortId(pushedFix)}: pull before you push again` : "") + note,
+    );
   }
-  const title = headline(report, names);
-  return pushedFix && verdictOf(report) === "fine"
-    ? `${title}. Fixed in ${shortId(pushedFix)}: pull before you push again`
-    : title;
+  // A hint that the merge has already obeyed still says where the rebase goes wrong.
+  const findings = report.findings.map((each) => (isLoud(each) ? { ...each, status: "open" as const } : each));
+  const isVague = verdictOf(report) === "undecided" || !findings.some(isLoud);
+  const why = (show: ShowPath, isBrief: boolean): string =>
+    (isVague ? "git may misplace changes" : whatHappens({ ...report, findings }, names, show, isBrief)) + note;
+  // A check that fails disables every button.
+  const wordings: Wording[] =
+    failOn === "warning"
+      ? [(show) => `In a rebase, ${why(show, false)}`, (show) => `In a rebase, ${why(show, true)}`]
+      : [
+          (show) => `Use ${safeButtons}: with ${REBASE_BUTTON}, ${why(show, false)}`,
+          () => `Use ${safeButtons}${note || `, not ${REBASE_BUTTON}`}`,
+        ];
+  return fitTitle(ShortPaths.of(report), ...wordings);
 }
 
-function withSettingsMistakes(title: string, { settingsMistakes = [] }: CheckContext): string {
-  const { length } = settingsMistakes;
-  return length > 0
-    ? `${title}. The settings file has ${length === 1 ? "a mistake" : count(length, "mistake")}`
-    : title;
+function settingsNote({ settingsMistakes: { length } = [] }: CheckContext): string {
+  return length > 0 ? `. The settings file has ${length === 1 ? "a mistake" : count(length, "mistake")}` : "";
 }
 
 function pushedSection({ pushedFix, webUrl, headName, workflow }: CheckContext): string {
@@ -160,8 +175,11 @@ function pushedSection({ pushedFix, webUrl, headName, workflow }: CheckContext):
   ]);
 }
 
-function notesOf({ settingsMistakes = [], notes }: CheckContext): string {
-  return paragraphs([notesSection("Mistakes in the settings", settingsMistakes), notesSection("Notes", notes)]);
+function notesOf({ settingsMistakes = [], notes }: CheckContext): Section[] {
+  return [
+    notesSection("Mistakes in the settings", settingsMistakes, RANK.mistakes),
+    notesSection("Notes", notes, RANK.mistakes),
+  ];
 }
 
 export function withDigest(check: Omit<RenderedCheck, "digest">, unshown?: unknown): RenderedCheck {

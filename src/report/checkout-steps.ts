@@ -1,7 +1,7 @@
 import type { Method, Report } from "../engine/report.js";
 import { clipToBytes } from "./bytes.js";
 import type { CheckContext } from "./check-context.js";
-import { hintsForFix, localCommand, shellWord, TOO_MANY_HINTS } from "./local-command.js";
+import { firstAnswers, hintsForFix, localCommand, shellWord, TOO_MANY_HINTS } from "./local-command.js";
 import { nameSpan } from "./markdown-sections.js";
 import { codeBlock, fold, paragraphs } from "./markdown-text.js";
 
@@ -22,19 +22,23 @@ export function checkoutSteps(report: Report, checkout: Checkout, method: Method
     forkOwner === undefined ? ["origin", `origin/${base}`] : [webUrl ? `${webUrl}.git` : "upstream", "FETCH_HEAD"];
   const hints = hintsForFix(report, method);
   const push = method === "rebase" ? "git push --force-with-lease" : "git push";
+  // With no fix, the command would settle nothing without an answer.
+  const answers = chooses && !report.fix ? firstAnswers(report).hints : [];
   const finishes = report.fix?.clean !== false && hints !== undefined && !chooses;
   const commands = [
     `git fetch ${shellWord(remote)} ${shellWord(/^[-+]/.test(base) ? `refs/heads/${base}` : base)}`,
-    localCommand(fetched, hints ?? [], method),
+    localCommand(fetched, [...(hints ?? []), ...answers], method),
     ...(finishes ? [push] : []),
   ];
-  const resolve = `resolve the conflict, ${method === "rebase" ? "run `git rebase --continue`" : "commit"}, and `;
-  const flags = chooses ? ", adding the flag of each choice below to the last line" : "";
+  const resolve = `resolve what is left, ${method === "rebase" ? "run `git rebase --continue`" : "commit"}, and `;
+  const flags = report.fix
+    ? " To answer an open question too, add the flag of a choice below."
+    : " For another choice, put its flag in place.";
   return paragraphs([
-    `run this in an up-to-date checkout of ${nameSpan(branchLabel(checkout))}${flags}:`,
+    `run this in an up-to-date checkout of ${nameSpan(branchLabel(checkout))}:`,
     codeBlock(commands.join("\n"), "sh"),
     hints === undefined && TOO_MANY_HINTS,
-    !finishes && `Then ${report.fix?.clean === false ? resolve : ""}run \`${push}\`.`,
+    !finishes && `Then ${report.fix?.clean === false ? resolve : ""}run \`${push}\`.${chooses ? flags : ""}`,
     installSteps(checkout),
   ]);
 }

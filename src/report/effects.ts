@@ -1,7 +1,8 @@
 import { shortId } from "../engine/objects/commit.js";
-import type { Finding, FindingKind } from "../engine/report.js";
+import type { Finding, FindingGroup, FindingKind } from "../engine/report.js";
 import { clipStart } from "./bytes.js";
-import { count, type SideNames } from "./wording.js";
+import { directoriesOf, type ShowPath } from "./short-paths.js";
+import { count, listOf, type SideNames } from "./wording.js";
 
 // These say only what git does, which is certain. How sure the suggestion is, a finding's message says once.
 
@@ -12,8 +13,8 @@ interface Voice {
   tense(future: string, past: string): string;
 }
 
-const PATH_BYTES = 70;
 const NAME_BYTES = 40;
+const REFERENCE_BYTES = 200;
 
 function voiceOf({ side, outcome, mergeCommit, rebase }: Finding, { baseName, headName }: SideNames): Voice {
   const [base, head] = [baseName, headName].map((name) => clipStart(name, NAME_BYTES));
@@ -26,10 +27,10 @@ function voiceOf({ side, outcome, mergeCommit, rebase }: Finding, { baseName, he
 }
 
 /** What git does about one finding, as a clause: "your edit to a would land in b". */
-export function effectOf(finding: Finding, names: SideNames): string {
+export function effectOf(finding: Finding, names: SideNames, show: ShowPath): string {
   const { whose, mover, tense } = voiceOf(finding, names);
   const [source, picked, suggested] = [finding.source, finding.picked, finding.suggested].map(
-    (path) => path && clipStart(path, PATH_BYTES),
+    (path) => path && show(path),
   );
   const agreed = finding.picked === finding.suggested;
   const stays = finding.picked === null || finding.picked === finding.source;
@@ -48,14 +49,14 @@ export function effectOf(finding: Finding, names: SideNames): string {
       if (!stays) return `${whose} new file ${source} ${tense("would be", "was")} moved to ${picked}`;
       return `${whose} new file ${source} ${tense("would be", "was")} left behind in a directory that ${mover} moved`;
     case "stale-reference":
-      return `${source} ${tense("would still refer", "still refers")} to ${clipStart(finding.references?.[0].from ?? "", PATH_BYTES)}, which has moved`;
+      return `${source} ${tense("would still refer", "still refers")} to ${clipStart(finding.references?.[0].from ?? "", REFERENCE_BYTES)}, which has moved`;
     case "undone-change":
       return `code moved to ${picked} ${tense("would undo", "undid")} ${commitList(finding.undoes ?? [])}`;
     case "doubled-code":
       return `code of ${source} that both branches moved ${tense("would be", "is")} there twice`;
     case "moved-code":
       if (!stays && !agreed && finding.level === "failure") return lands;
-      return `${missed} the code ${homesOf(finding, mover)}`;
+      return `${missed} the code ${homesOf(finding, mover, show)}`;
     case "reformatted":
       return `${whose} ${suggested ? "edit to" : "deletion of"} ${source} ${tense("would conflict", "conflicted")} with the layout that ${mover} gave it`;
     default:
@@ -67,41 +68,65 @@ export function effectOf(finding: Finding, names: SideNames): string {
 const commitList = (ids: readonly string[]): string =>
   ids.length > 2 ? count(ids.length, "commit") : `commit${ids.length > 1 ? "s" : ""} ${ids.map(shortId).join(" and ")}`;
 
-function homesOf({ source, suggested, moves = [] }: Finding, mover: string): string {
+function homesOf({ source, picked, suggested, moves = [] }: Finding, mover: string, show: ShowPath): string {
   const homes = [...new Set([suggested, ...moves.map(({ path }) => path)])].flatMap((path) =>
-    path && path !== source ? clipStart(path, PATH_BYTES) : [],
+    path && path !== source ? path : [],
   );
+  if (homes.length === 1 && homes[0] === picked) return `that ${mover} moved within ${show(picked)}`;
   if (homes.length === 0) return `that ${mover} moved${suggested === source ? " within the file" : ""}`;
-  return `to ${homes.length > 2 ? `${homes[0]} and ${count(homes.length - 1, "other file")}` : homes.join(" and ")}`;
+  return `to ${listOf(homes.map(show), "other file", 2)}`;
 }
 
-const misplaced = (total: number, { tense }: Voice, firm: boolean): string =>
-  `${count(total, "change")} ${tense(firm ? "would land" : "may land", firm ? "landed" : "may have landed")} in the wrong file`;
+/** `files` is "a.js and 3 other files". */
+type Many = (files: string, voice: Voice, isFirm: boolean) => string;
 
-const MANY: Readonly<Record<FindingKind, typeof misplaced>> = {
+const misplaced: Many = (files, { tense }, isFirm) =>
+  `changes to ${files} ${tense(isFirm ? "would land" : "may land", isFirm ? "landed" : "may have landed")} in the wrong file`;
+
+const MANY: Readonly<Record<FindingKind, Many>> = {
   "ambiguous-rename": misplaced,
   "doubtful-rename": misplaced,
-  "missed-rename": (total, { tense }) =>
-    `changes to ${count(total, "file")} ${tense("would", "did")} not follow a move`,
-  "moved-code": (total, { tense }) => `edits to ${count(total, "file")} ${tense("would", "did")} not follow moved code`,
-  reformatted: (total, { tense }) =>
-    `edits to ${count(total, "file")} ${tense("would conflict", "conflicted")} with a new layout`,
-  "directory-rename": (total, { tense }, firm) =>
-    `${count(total, "new file")} ${firm ? tense("would be", "are") : "may be"} in the wrong directory`,
-  "directory-split": (total) => `changes in ${count(total, "place")} have more than one home`,
-  "stale-reference": (total, { tense }, firm) =>
-    `${count(total, "file")} ${firm ? tense("would still refer", "still refer") : "may still refer"} to what has moved`,
-  "undone-change": (total, { tense }) =>
-    `code moved out of ${count(total, "file")} ${tense("would undo", "undid")} earlier commits`,
-  "doubled-code": (total, { tense }) => `code of ${count(total, "file")} ${tense("would be", "is")} there twice`,
-  "add-add": (total) => `${count(total, "new file")} clash`,
+  "missed-rename": (files, { tense }) => `changes to ${files} ${tense("would", "did")} not follow a move`,
+  "moved-code": (files, { tense }) => `edits to ${files} ${tense("would", "did")} not follow moved code`,
+  reformatted: (files, { tense }) => `edits to ${files} ${tense("would conflict", "conflicted")} with a new layout`,
+  "directory-rename": (files, { tense }, isFirm) =>
+    `${files} ${isFirm ? tense("would be", "ended up") : "may be"} in the wrong directory`,
+  "directory-split": (files) => `changes in ${files} have more than one home`,
+  "stale-reference": (files, { tense }, isFirm) =>
+    `${files} ${isFirm ? tense("would still refer", "kept referring") : "may still refer"} to what has moved`,
+  "undone-change": (files, { tense }) => `code moved out of ${files} ${tense("would undo", "undid")} earlier commits`,
+  "doubled-code": (files, { tense }) => `code of ${files} ${tense("would be", "is")} there twice`,
+  "add-add": (files) => `both branches add ${files}`,
 };
 
-/** The same for several findings of one level. */
-export function effectOfMany(findings: readonly Finding[], names: SideNames): string {
-  const [first] = findings;
-  const alike = findings.every(({ kind }) => kind === first.kind);
-  return (alike ? MANY[first.kind] : misplaced)(findings.length, voiceOf(first, names), first.level === "failure");
+const areFirm = (findings: readonly Finding[]): boolean =>
+  findings[0].level === "failure" || findings.every(({ certainty }) => certainty === "firm");
+
+/** The same in few words, for findings of one kind: it names only the first of their files. */
+export function effectInBrief(findings: readonly Finding[], names: SideNames, show: ShowPath): string {
+  const [{ kind, source }] = findings;
+  const noun = source.endsWith("/") ? "place" : kind === "directory-rename" ? "new file" : "file";
+  const others = findings.length > 1 ? ` and ${count(findings.length - 1, `other ${noun}`)}` : "";
+  return MANY[kind](show(source) + others, voiceOf(findings[0], names), areFirm(findings));
+}
+
+/** The same for the findings of one cause. It names their move, or else the first of them. */
+export function effectOfCause(
+  group: FindingGroup,
+  members: readonly Finding[],
+  names: SideNames,
+  show: ShowPath,
+): string {
+  const [first] = members;
+  if (members.length === 1) return effectOf(first, names, show);
+  if (!group.move) return effectInBrief(members, names, show);
+  const voice = voiceOf(first, names);
+  const [from, to] = directoriesOf(group).map(show);
+  const [verb, preposition] = first.movedBack ? ["has", "at"] : ["moved", "to"];
+  if (first.kind === "directory-rename")
+    return `${count(members.length, "new file")} are in ${from}, which ${voice.mover} ${verb} ${preposition} ${to}`;
+  const effect = MANY[first.kind](count(members.length, "file"), voice, areFirm(members));
+  return `${effect}: ${voice.mover} ${verb} ${from} ${preposition} ${to}`;
 }
 
 /** A clause as a sentence's start. A branch's name keeps its case. */

@@ -1,5 +1,7 @@
 import { exactQuote, isPrintable } from "../engine/hints/quoting.js";
-import type { Method, Report } from "../engine/report.js";
+import type { Fix, Method, Report } from "../engine/report.js";
+import { choicesOf } from "./choices.js";
+import { isLoud, openQuestions } from "./verdict.js";
 import type { SideNames } from "./wording.js";
 
 /** Turns a hint into what the reader copies: a comment, or a flag. */
@@ -30,6 +32,8 @@ const PROGRAMS: Readonly<Record<Method, string>> = {
 };
 
 const COMMAND_BYTES = 2_000;
+/** A longer command says `accept`, where that means the same. */
+const READABLE_BYTES = 200;
 /** These mean another commit once the reader has switched branches. */
 const FOLLOWS_CHECKOUT = /^(?:HEAD|@)(?:$|[~^@{])/;
 
@@ -51,25 +55,65 @@ export function hintsForFix({ hints: outcomes, fix, findings, groups }: Report, 
   const brief = ["accept", ...all.filter((hint) => given.has(hint) && !suggested.has(hint))];
   // The strategy takes the firm suggestions unasked.
   const full = method === "merge" ? all : all.filter((hint) => given.has(hint));
-  return [full, brief].find((hints) => Buffer.byteLength(hints.join(" --hint ''")) <= COMMAND_BYTES);
+  const fits = (hints: readonly string[], bytes: number): boolean =>
+    Buffer.byteLength(hints.join(" --hint ''")) <= bytes;
+  const takesAll = findings.every(
+    (each) => each.status !== "open" || each.hint === null || (isLoud(each) && each.certainty === "firm"),
+  );
+  if (takesAll && !fits(full, READABLE_BYTES) && fits(brief, READABLE_BYTES)) return brief;
+  return [full, brief].find((hints) => fits(hints, COMMAND_BYTES));
 }
 
 export const TOO_MANY_HINTS = "Add your hints to that: there are too many to print here.";
 
-export interface FixCommand {
+/** The hints that answer the open questions with the first choice of each, as far as they can be printed. */
+export function firstAnswers(report: Report): { hints: string[]; choices: string } {
+  const questions = openQuestions(report);
+  const areSuggested = questions.every(({ hint }) => hint !== null);
+  const all = [...new Set(questions.flatMap((finding) => choicesOf(finding)[0]?.hint ?? []))];
+  let room = COMMAND_BYTES;
+  const fitting = all.filter((hint, at) => {
+    room -= Buffer.byteLength(`${hint} --hint ''`);
+    return at === 0 || room >= 0;
+  });
+  const several = questions.length > 1;
+  if (areSuggested)
+    return { hints: fitting.length < all.length ? ["accept"] : all, choices: `the suggestion${several ? "s" : ""}` };
+  const scope =
+    fitting.length < all.length ? ` for ${fitting.length} of the questions` : several ? " for each question" : "";
+  return { hints: fitting, choices: `the first choice${scope}` };
+}
+
+export const purposeOf = ({ clean }: Fix): string => (clean ? "To fix it" : "To get that far");
+
+export interface CommandOut {
+  /** Plain text that opens a sentence, such as "To fix it". */
+  purpose: string;
   /** The branch to run it on; undefined for the one that is checked out. */
   on: string | undefined;
   command: string;
   complete: boolean;
 }
 
-/** The command that makes a report's fix, for a reader who typed these names. */
-export function fixCommand(report: Report, { baseName, headName }: SideNames): FixCommand {
+/** For a reader who typed these names: the command that makes the fix, and one that answers the open questions too. */
+export function commandsOut(report: Report, { baseName, headName }: SideNames): CommandOut[] {
+  const { method, fix } = report;
   const [on, name, id] =
-    report.method === "cherry-pick" ? [baseName, headName, report.head] : [headName, baseName, report.base];
-  const hints = hintsForFix(report, report.method);
-  const command = localCommand(FOLLOWS_CHECKOUT.test(name) ? id : name, hints ?? [], report.method);
-  return { on: on === "HEAD" || on === "@" ? undefined : on, command, complete: hints !== undefined };
+    method === "cherry-pick" ? [baseName, headName, report.head] : [headName, baseName, report.base];
+  const hints = hintsForFix(report, method);
+  const commandFor = (purpose: string, more: readonly string[]): CommandOut => ({
+    purpose,
+    on: on === "HEAD" || on === "@" ? undefined : on,
+    command: localCommand(FOLLOWS_CHECKOUT.test(name) ? id : name, [...new Set([...(hints ?? []), ...more])], method),
+    complete: hints !== undefined,
+  });
+  const answers = firstAnswers(report);
+  return [
+    ...(fix ? [commandFor(purposeOf(fix), [])] : []),
+    ...(answers.hints.length > 0
+      ? [commandFor(`${fix ? "Or, to" : "To"} take ${answers.choices}${fix ? " as well" : ""}`, answers.hints)]
+      : []),
+  ];
 }
 
 export function shellWord(text: string): string {

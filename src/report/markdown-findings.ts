@@ -1,72 +1,96 @@
-import { parentsOf } from "../engine/objects/path.js";
 import type { Finding, FindingGroup, Report } from "../engine/report.js";
+import { clipStart } from "./bytes.js";
+import { causeRows } from "./cause-rows.js";
+import { type Choice, choicesOf, describeChoice } from "./choices.js";
 import type { HintToCopy } from "./local-command.js";
-import { commitLink } from "./markdown-sections.js";
+import { commitLink, list } from "./markdown-sections.js";
 import { codeBlock, codeSpan, fold, markdownWithPaths, paragraphs } from "./markdown-text.js";
+import type { Section } from "./screen.js";
 import { type ShownGroup, selectFindings } from "./selection.js";
-import { awaitingChoice } from "./verdict.js";
-import {
-  type Choice,
-  choicesOf,
-  commitsOf,
-  count,
-  coversAll,
-  describeFinding,
-  describeMoves,
-  KIND_NAMES,
-} from "./wording.js";
+import { directoriesOf, pathsNamedBy, ShortPaths, type ShowPath } from "./short-paths.js";
+import { awaitingChoice, isAdvice, isLoud } from "./verdict.js";
+import { commitsOf, count, coversAll, describeFinding, describeMoves, KIND_NAMES, type SideNames } from "./wording.js";
 
-export interface FindingsStyle {
+export interface FindingsStyle extends SideNames {
   toCopy: HintToCopy;
   webUrl?: string;
 }
 
 interface Style extends FindingsStyle {
-  /** Their choices are the way out, so they are not folded away. */
+  /** Their choices are the way out, so they have no fold of their own. */
   awaiting: ReadonlySet<Finding>;
+  show: ShowPath;
 }
 
-const UNFOLDED_FINDINGS = 3;
-const UNFOLDED_GROUPS = 5;
+/** Up to so many are told in full, if there is room. More are a row for each cause. */
+const TOLD_IN_FULL = 3;
+const ROWS = 6;
 const EXAMPLES = 10;
-/** For the fixed sentences and folds around a group, and around the whole. */
+const PATH_BYTES = 500;
+/** For the fixed sentences and folds around a group. */
 const FRAME_BYTES = 400;
 
 /** The findings by cause, worst first, in at most `maxBytes`. */
-export function findingsMarkdown(report: Report, given: FindingsStyle, maxBytes: number): string {
-  const style = { ...given, awaiting: awaitingChoice(report) };
+export function findingsSection(report: Report, given: FindingsStyle, maxBytes: number, rank: number): Section {
+  const paths = ShortPaths.of(report);
+  const style = {
+    ...given,
+    awaiting: awaitingChoice(report),
+    show: (path: string) => clipStart(paths.inSentence(path), PATH_BYTES),
+  };
+  const prefix = paths.prefix && `These paths are in ${codeSpan(clipStart(paths.prefix, PATH_BYTES))}.`;
+  const rows = list(
+    causeRows(report, given).map(({ text, paths }) => markdownWithPaths(text, paths, style.show)),
+    ROWS,
+  );
   const { groups, leftOut } = selectFindings(report, {
-    total: maxBytes - FRAME_BYTES,
+    total: maxBytes - 2 * FRAME_BYTES - Buffer.byteLength(prefix + rows),
     examples: EXAMPLES,
     cost: (finding, opens) =>
       Buffer.byteLength(`${findingBlock(finding, style)}\n\n`) +
-      (opens ? Buffer.byteLength(causeOf(opens, finding) + groupHint(opens, finding, style)) + FRAME_BYTES : 0),
+      (opens ? Buffer.byteLength(causeOf(opens, finding, style) + groupHint(opens, finding, style)) + FRAME_BYTES : 0),
   });
-  const blocks = groups.map((shown) => groupBlock(shown, style));
-  const unfolded = Math.min(UNFOLDED_GROUPS, groups.filter(({ group }) => group.level !== "notice").length);
-  const rest = groups.slice(unfolded);
-  const onlyNotices = rest.every(({ group }) => group.level === "notice");
-  const restFindings = rest.reduce((total, { group }) => total + group.findingIds.length, 0);
   const omission =
     leftOut > 0 &&
     `This summary has no room for ${count(leftOut, "more finding")}. \`merge-preview check --format json\` lists them all.`;
-  return paragraphs([
-    ...blocks.slice(0, unfolded),
-    rest.length > 0
-      ? fold(count(restFindings, onlyNotices ? "notice" : "more finding"), [...blocks.slice(unfolded), omission])
-      : omission,
+  const isQuiet = ({ findings }: ShownGroup): boolean =>
+    findings.every((each) => !isLoud(each) || isAdvice(each, report));
+  const isAsked = ({ findings }: ShownGroup): boolean => findings.some((each) => style.awaiting.has(each));
+  const loud = groups.filter((shown) => !isQuiet(shown));
+  const sizeOf = (some: readonly ShownGroup[]): number =>
+    some.reduce((sum, { group }) => sum + group.findingIds.length, 0);
+  const blocksOf = (some: readonly ShownGroup[]): string[] => some.map((shown) => groupBlock(shown, style));
+  const [asked, others, quiet] = [
+    loud.filter(isAsked),
+    loud.filter((shown) => !isAsked(shown)),
+    groups.filter(isQuiet),
+  ];
+  const notices = fold(count(sizeOf(quiet), "notice"), [loud.length === 0 && prefix, ...blocksOf(quiet)]);
+  const lead = loud.length > 0 && prefix;
+  const brief = paragraphs([
+    lead,
+    rows,
+    fold("The open questions, with a line for each answer", blocksOf(asked)),
+    fold(`${asked.length > 0 ? "The other findings" : "Each finding"} in full`, [
+      ...blocksOf(others),
+      others.length > 0 && omission,
+    ]),
+    notices,
+    others.length === 0 && omission,
   ]);
+  const isFew = sizeOf(loud) <= TOLD_IN_FULL && loud.length > 0;
+  return { forms: [brief, ...(isFew ? [paragraphs([lead, ...blocksOf(loud), notices, omission])] : [])], rank };
 }
 
 function groupBlock({ group, findings }: ShownGroup, style: Style): string {
   const [first] = findings;
   const blocks = findings.map((finding) => findingBlock(finding, style));
   const awaits = style.awaiting.has(first);
-  const unfolded = blocks.length > UNFOLDED_FINDINGS && (group.hint !== null || !awaits) ? 1 : UNFOLDED_FINDINGS;
+  const unfolded = blocks.length > TOLD_IN_FULL && (group.hint !== null || !awaits) ? 1 : TOLD_IN_FULL;
   const size = group.findingIds.length;
   const more = blocks.length - unfolded;
   return paragraphs([
-    causeOf(group, first),
+    causeOf(group, first, style),
     awaits && groupHint(group, first, style),
     ...blocks.slice(0, unfolded),
     fold(
@@ -76,9 +100,10 @@ function groupBlock({ group, findings }: ShownGroup, style: Style): string {
   ]);
 }
 
-/** A lone finding's message says it all. */
-function causeOf({ cause, findingIds }: FindingGroup, first: Finding): string {
-  return findingIds.length > 1 ? `#### Cause: ${markdownWithPaths(cause, pathsOf(first))}` : "";
+/** Only a shared move says more than the findings' own messages do. */
+function causeOf(group: FindingGroup, first: Finding, { show }: Style): string {
+  if (group.findingIds.length === 1 || !group.move) return "";
+  return `#### Cause: ${markdownWithPaths(group.cause, [...pathsNamedBy(first), ...directoriesOf(group)], show)}`;
 }
 
 function groupHint({ hint, findingIds: { length } }: FindingGroup, first: Finding, { toCopy }: Style): string {
@@ -86,36 +111,32 @@ function groupHint({ hint, findingIds: { length } }: FindingGroup, first: Findin
   return paragraphs([length > 1 ? coversAll(length) : "To say so for the whole directory:", codeBlock(toCopy(hint))]);
 }
 
-function findingBlock(finding: Finding, { toCopy, webUrl, awaiting }: Style): string {
-  const paths = pathsOf(finding);
+function findingBlock(finding: Finding, style: Style): string {
+  const { webUrl, awaiting, show } = style;
+  const paths = pathsNamedBy(finding);
   const commits = commitsOf(finding).map(([words, commit]) => `${words} ${commitLink(commit, webUrl)}.`);
-  const choices = choicesOf(finding).map((choice) => choiceItem(choice, paths, toCopy));
-  const label = `Finding ${codeSpan(finding.id)}: ${KIND_NAMES[finding.kind]}, ${finding.level}.`;
+  const choices = choicesOf(finding).map((choice) => choiceItem(choice, paths, style));
+  const label = `Finding ${codeSpan(finding.id)} on ${codeSpan(finding.source || "./")}: ${KIND_NAMES[finding.kind]}, ${finding.level}.`;
+  const story = [markdownWithPaths(describeFinding(finding), paths, show), ...commits].join(" ");
+  const moves = describeMoves(finding)
+    .map((move) => `- ${markdownWithPaths(move, paths, show)}`)
+    .join("\n");
+  if (awaiting.has(finding))
+    return paragraphs([
+      story,
+      choices.length > 1 && "Which is right?",
+      choices.join("\n"),
+      fold("Details", [moves, label]),
+    ]);
+  const details = choices.length > 0 ? "Not what you meant? The evidence, and other choices" : "Details";
   return paragraphs([
-    [markdownWithPaths(describeFinding(finding), paths), ...commits].join(" "),
-    describeMoves(finding)
-      .map((move) => `- ${markdownWithPaths(move, paths)}`)
-      .join("\n"),
-    ...(awaiting.has(finding)
-      ? ["Which is right?", ...choices, `<sub>${label}</sub>`]
-      : [
-          fold(choices.length > 0 ? "Not what you meant? The evidence, and other choices" : "Details", [
-            ...choices,
-            label,
-          ]),
-        ]),
+    story,
+    fold(details, [moves, moves && choices.length > 0 && "The choices:", choices.join("\n"), label]),
   ]);
 }
 
-function choiceItem({ label, path, reasons, hint }: Choice, paths: readonly string[], toCopy: HintToCopy): string {
-  const place = path === null ? "it was deleted" : codeSpan(path || "./");
-  const sentence = `- **${label}:** ${place}. ${markdownWithPaths(reasons, paths)}`.trimEnd();
-  return `${sentence}\n${codeBlock(toCopy(hint)).replace(/^/gm, "  ")}`;
-}
-
-/** The paths that a finding's sentences are likely to name. */
-function pathsOf({ source, picked, suggested, path, candidates, moves = [], passages = [] }: Finding): string[] {
-  const named = [source, picked, suggested, path, ...[...candidates, ...moves, ...passages].map((each) => each.path)];
-  const files = named.filter((each) => each !== null);
-  return [...new Set(["./", ...files, ...files.flatMap(parentsOf).map((directory) => `${directory}/`)])];
+function choiceItem(choice: Choice, paths: readonly string[], { toCopy, show }: Style): string {
+  const what = describeChoice(choice, (path) => codeSpan(show(path || "./")));
+  const sentence = `- **${choice.label}:** ${what}. ${markdownWithPaths(choice.reasons, paths, show)}`.trimEnd();
+  return `${sentence}\n${codeBlock(toCopy(choice.hint)).replace(/^/gm, "  ")}`;
 }

@@ -1,53 +1,80 @@
-import type { Fix } from "../engine/report.js";
+import type { Fix, Report } from "../engine/report.js";
 import { clipStart } from "./bytes.js";
 import { DIFF_BYTES } from "./check-context.js";
 import { clipLines, type FixFile, fixFilesOf } from "./fix-files.js";
-import { list, nameSpan } from "./markdown-sections.js";
+import { fixOutlook } from "./fix-outlook.js";
+import { list } from "./markdown-sections.js";
 import { codeBlock, codeSpan, fold, paragraphs } from "./markdown-text.js";
-import { count, type SideNames } from "./wording.js";
+import type { Section } from "./screen.js";
+import { ShortPaths } from "./short-paths.js";
+import { count, listOf } from "./wording.js";
 
 const FILE_LINES = 120;
-const UNFOLDED_FILES = 3;
+/** The start of the first file's diff, where the whole has to be folded. */
+const GLIMPSE_LINES = 16;
+const UNFOLDED_REMAINDERS = 4;
 const PATH_BYTES = 500;
+const HEADING = "### What the fix does";
 
 const pathSpan = (path: string): string => codeSpan(clipStart(path, PATH_BYTES));
 
+const titleOf = ({ path, note, movedFrom }: FixFile, show: (path: string) => string): string =>
+  [pathSpan(show(path)), note, movedFrom && pathSpan(show(movedFrom))].filter(Boolean).join(" ");
+
 /** The fix as a diff, so that it can be reviewed before it is pushed. */
-export function fixSection(fix: Fix, names: SideNames): string {
-  const { against, files } = fixFilesOf(fix, names);
+export function fixSection(report: Report, fix: Fix, rank: number): Section {
+  const { inSentence } = ShortPaths.of(report);
+  const files = fixFilesOf(report, fix);
   const blocks: string[] = [];
   const listed: string[] = [];
   let room = DIFF_BYTES;
   for (const file of files) {
-    const block = file.patch === null ? undefined : diffBlock(file, file.patch, room);
-    if (block === undefined) listed.push(`${pathSpan(file.path)} ${file.note || "is changed"}`);
+    const block = file.patch === null ? undefined : diffBlock(titleOf(file, inSentence), file.patch, room, FILE_LINES);
+    if (block === undefined) listed.push(titleOf({ ...file, note: file.note || "is changed" }, inSentence));
     else {
       blocks.push(block);
       room -= Buffer.byteLength(block) + 2;
     }
   }
-  const folds = files.length > 2 * UNFOLDED_FILES;
-  const unfolded = folds ? blocks.slice(0, UNFOLDED_FILES) : blocks;
-  const rest = [...blocks.slice(unfolded.length), folds ? list(listed) : paragraphs(listed.map((item) => `${item}.`))];
-  const versus = against === null ? "git's own result" : nameSpan(against);
+  if (files.length === 0) return { forms: [""], rank };
+  const folded = fold(`What the fix does to ${count(files.length, "file")}`, [...blocks, list(listed)]);
+  const [{ patch }] = files;
+  const glimpse = patch !== null && diffBlock(titleOf(files[0], inSentence), patch, DIFF_BYTES / 4, GLIMPSE_LINES);
+  const firstOnly = paragraphs([
+    HEADING,
+    blocks[0],
+    fold(count(files.length - 1, "more file"), [...blocks.slice(1), list(listed)]),
+  ]);
+  return {
+    forms: [
+      folded,
+      ...(glimpse ? [paragraphs([HEADING, glimpse, folded]), firstOnly] : []),
+      paragraphs([HEADING, ...blocks, list(listed)]),
+    ],
+    rank,
+  };
+}
+
+/** What a fix that is not clean settles, and what it leaves. */
+export function outlookParagraphs(report: Report, fix: Fix): string {
+  const { lead, remaining } = fixOutlook(report, fix);
+  const { brief } = ShortPaths.of(report);
+  const show = (path: string): string => pathSpan(brief(path));
+  const items = remaining.map(({ paths, why }) => `${listOf(paths.map(show), "other file")}: ${why(show)}`);
+  const shown = items.length > UNFOLDED_REMAINDERS + 1 ? UNFOLDED_REMAINDERS : items.length;
   return paragraphs([
-    "### What the fix does",
-    files.length > 0 && `With the fix, compared with ${versus}:`,
-    ...unfolded,
-    folds
-      ? fold(count(files.length - unfolded.length, unfolded.length > 0 ? "more file" : "file"), rest)
-      : paragraphs(rest),
-    !fix.clean && `It still has a conflict, which a person must resolve${fix.conflictedPaths.length > 0 ? ":" : "."}`,
-    list(fix.conflictedPaths.map(codeSpan)),
+    `**${lead}${items.length > 0 ? ":" : "."}**`,
+    list(items.slice(0, shown)),
+    fold(`${items.length - shown} more`, [list(items.slice(shown))]),
   ]);
 }
 
 /** As many of a patch's lines as fit in `room` bytes; undefined if that is next to none. */
-function diffBlock({ path, note }: FixFile, patch: string, room: number): string | undefined {
-  for (let limit = FILE_LINES; limit >= FILE_LINES / 8; limit /= 2) {
+function diffBlock(title: string, patch: string, room: number, most: number): string | undefined {
+  for (let limit = most; limit >= FILE_LINES / 8; limit /= 2) {
     const { lines, leftOut } = clipLines(patch, limit);
     const block = paragraphs([
-      `${codeSpan(path)}${note && ` ${note}`}`,
+      title,
       codeBlock(lines.join("\n").replace(/\r$/, ""), "diff"),
       leftOut > 0 && `And ${count(leftOut, "more line")}.`,
     ]);

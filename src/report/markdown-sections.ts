@@ -1,13 +1,16 @@
 import { shortId } from "../engine/objects/commit.js";
 import type { ObjectId } from "../engine/objects/store.js";
 import type { FindingKind, Report } from "../engine/report.js";
-import { clipToBytes } from "./bytes.js";
+import { clipStart, clipToBytes } from "./bytes.js";
 import { codeSpan, escapeMarkdown, fold, paragraphs } from "./markdown-text.js";
+import { fixed, type Section } from "./screen.js";
+import { longPrefixOf } from "./short-paths.js";
 import { isLoud, verdictOf } from "./verdict.js";
 import { conflictDescriber, count, describeHint, type SideNames, sidesOf } from "./wording.js";
 
 // Each section is bounded, so that most of a check's summary is always left for the findings.
 const LIST_ITEMS = 20;
+const FIRST_ITEMS = 5;
 const LIST_BYTES = 3_000;
 const SENTENCE_BYTES = 500;
 const NAME_BYTES = 255;
@@ -50,40 +53,61 @@ export function leadSection(report: Report, { baseName, headName }: SideNames): 
   return `${why}${why ? "It" : "Git"} ${does} without a conflict, so nothing else will warn you.`;
 }
 
-export function conflictsSection({ merge, findings, fix }: Report): string {
+/** Which parts of a summary are unfolded first. */
+export const RANK = { mistakes: 1, findings: 2, fix: 3, conflicts: 4 } as const;
+
+/** With a fix, what counts is what that leaves, so git's own are for reference. */
+export function conflictsSection({ merge, findings, fix }: Report): Section {
   const describe = conflictDescriber(findings);
-  const items = merge.conflicts.map((conflict) => `${conflict.paths.map(codeSpan).join(", ")}: ${describe(conflict)}`);
-  return section(fix ? "Conflicts without the fix" : "Conflicts", items);
+  const prefix = longPrefixOf(merge.conflicts.flatMap(({ paths }) => paths));
+  const items = merge.conflicts.map(
+    (conflict) =>
+      `${conflict.paths.map((path) => codeSpan(path.slice(prefix.length))).join(", ")}: ${describe(conflict)}`,
+  );
+  const lead = prefix && `In ${codeSpan(clipStart(prefix, SENTENCE_BYTES))}:`;
+  if (fix) return fixed(fold(`${count(items.length, "conflict")} without the fix`, [lead, list(items)]));
+  return section("Conflicts", items, RANK.conflicts, lead);
 }
 
 /** An ignored hint is news, and the others are for reference. */
-export function hintsSection({ hints }: Report): string {
+export function hintsSections({ hints }: Report): Section[] {
   const items = (ignored: boolean): string[] =>
     hints
       .filter(({ status }) => (status === "invalid") === ignored)
       .map((outcome) => `${codeSpan(outcome.hint)}: ${sentence(describeHint(outcome))}`);
-  return paragraphs([section("Hints that do not fit", items(true)), fold("Hints in force", [list(items(false))])]);
+  return [
+    section("Hints that do not fit", items(true), RANK.mistakes),
+    fixed(fold("Hints in force", [list(items(false))])),
+  ];
 }
 
-export function notesSection(heading: string, notes: readonly string[]): string {
-  return section(heading, notes.map(sentence));
+export function notesSection(heading: string, notes: readonly string[], rank: number): Section {
+  return section(heading, notes.map(sentence), rank);
 }
 
-export function boundsSection({ boundsReached }: Report): string {
-  return notesSection("Where the search for evidence stopped", boundsReached);
+export function boundsSection({ boundsReached }: Report): Section {
+  return fixed(fold("Where the search for evidence stopped", [list(boundsReached.map(sentence))]));
 }
 
 export function sentence(text: string): string {
   return escapeMarkdown(clipToBytes(text, SENTENCE_BYTES));
 }
 
-function section(heading: string, items: readonly string[]): string {
-  return items.length > 0 ? `### ${heading}\n\n${list(items)}` : "";
+/** A list under a heading, which is folded in part or whole where the screen is full. */
+function section(heading: string, items: readonly string[], rank: number, lead = ""): Section {
+  if (items.length === 0) return fixed("");
+  const open = (...blocks: string[]): string => paragraphs([`### ${heading}`, lead, ...blocks]);
+  const start = open(
+    list(items.slice(0, FIRST_ITEMS), FIRST_ITEMS),
+    fold(`${items.length - FIRST_ITEMS} more`, [list(items.slice(FIRST_ITEMS))]),
+  );
+  const folded = fold(`${heading} (${items.length})`, [lead, list(items)]);
+  return { forms: [folded, items.length > 2 * FIRST_ITEMS ? start : open(list(items))], rank };
 }
 
-export function list(items: readonly string[]): string {
+export function list(items: readonly string[], most = LIST_ITEMS): string {
   let bytes = 0;
-  const shown = items.slice(0, LIST_ITEMS).filter((item) => {
+  const shown = items.slice(0, most).filter((item) => {
     bytes += Buffer.byteLength(item);
     return bytes <= LIST_BYTES;
   });

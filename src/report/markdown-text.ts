@@ -1,4 +1,5 @@
 import { escapeUnprintable } from "../engine/hints/quoting.js";
+import { type ShowPath, splitAtPaths } from "./short-paths.js";
 
 /** GitHub finds mentions, references, links, emoji and formulas after it removes backslashes. Only code is spared. */
 const ACTIVE_WORD = /[@$]|#\d|gh-\d|:\/\/|www\.|mailto:|xmpp:|:[\w+-]+:/i;
@@ -30,22 +31,17 @@ export function codeBlock(text: string, language = ""): string {
 }
 
 /** Like `escapeMarkdown`, with each of `paths` shown as code where it stands as a word of its own. */
-export function markdownWithPaths(text: string, paths: readonly string[]): string {
-  const longestFirst = paths.filter((path) => /[/.]/.test(path)).sort((a, b) => b.length - a.length);
-  const parts: string[] = [];
-  let done = 0;
-  for (const { index } of text.matchAll(/(?<=^| )[^ ]/g)) {
-    if (index < done) continue;
-    const endsWord = (end: number): boolean => /^[.,;:]?(?: |$)/.test(text.slice(end, end + 2));
-    const path = longestFirst.find((each) => text.startsWith(each, index) && endsWord(index + each.length));
-    if (path === undefined) continue;
-    parts.push(escapeMarkdown(text.slice(done, index)));
-    done = index + path.length;
-    const stop = /^[.,;:]?/.exec(text.slice(done, done + 1))?.[0] ?? "";
-    parts.push(codeSpan(path) + stop);
-    done += stop.length;
-  }
-  return [...parts, escapeMarkdown(text.slice(done))].filter((part) => part !== "").join(" ");
+export function markdownWithPaths(text: string, paths: readonly string[], show: ShowPath): string {
+  const parts = splitAtPaths(text, paths);
+  const stopAfter = (at: number): string => /^[.,;:]?/.exec(parts[at + 1])?.[0] ?? "";
+  return parts
+    .map((part, at) =>
+      at % 2 === 1
+        ? codeSpan(show(part)) + stopAfter(at)
+        : escapeMarkdown(part.slice(at > 0 ? stopAfter(at - 1).length : 0)),
+    )
+    .filter((part) => part !== "")
+    .join(" ");
 }
 
 export function paragraphs(blocks: readonly (string | false | undefined)[]): string {
@@ -56,6 +52,16 @@ export function paragraphs(blocks: readonly (string | false | undefined)[]): str
 export function fold(label: string, blocks: readonly (string | false | undefined)[]): string {
   const inside = paragraphs(blocks);
   return inside && paragraphs([`<details><summary>${label}</summary>`, inside, "</details>"]);
+}
+
+/** How many lines of Markdown show before any fold is opened, the blank ones too. */
+export function unfoldedLines(markdown: string): number {
+  let [depth, lines] = [0, 0];
+  for (const line of markdown.split("\n")) {
+    if (depth === 0) lines++;
+    depth += line.startsWith("<details>") ? 1 : line === "</details>" ? -1 : 0;
+  }
+  return lines;
 }
 
 function longestBacktickRun(text: string): number {

@@ -1,5 +1,6 @@
 import { clipToBytes } from "./bytes.js";
 import { type RenderedCheck, withDigest } from "./check-run.js";
+import { clipTitle } from "./headline.js";
 import { nameSpan } from "./markdown-sections.js";
 import { escapeMarkdown, paragraphs } from "./markdown-text.js";
 import { count } from "./wording.js";
@@ -30,7 +31,7 @@ export function sharedHeadCheck(checks: readonly PullCheck[]): PullCheck {
   if (sorted.length > LISTED) lines.push(`- and ${count(sorted.length - LISTED, "other")}`);
   const check = {
     ...rest,
-    title: `#${worst.pull}: ${title}`,
+    title: clipTitle(`#${worst.pull}: ${title}`),
     summary: paragraphs([
       `${count(sorted.length, "pull request")} have this commit as their head, so they share this check. It shows the worst verdict.`,
       lines.join("\n"),

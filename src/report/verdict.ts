@@ -1,9 +1,5 @@
-import { escapeUnprintable } from "../engine/hints/quoting.js";
-import { shortId } from "../engine/objects/commit.js";
-import type { Finding, Method, Report } from "../engine/report.js";
-import { clipToBytes } from "./bytes.js";
-import { asOpening, effectOf, effectOfMany } from "./effects.js";
-import { count, type SideNames } from "./wording.js";
+import type { Finding, FindingGroup, Report } from "../engine/report.js";
+import { choicesOf } from "./choices.js";
 
 /** "overruled": hints correct git's merge, and the branch does not have the corrected merge yet. */
 export type Verdict = "wrong" | "overruled" | "undecided" | "conflict" | "fine";
@@ -23,69 +19,30 @@ export function hintsOverruleGit({ merge, corrected, findings }: Report): boolea
 
 export const isLoud = ({ level }: Finding): boolean => level !== "notice";
 
+/** Whether a warning only explains a conflict, and offers nothing but what git does anyway. It is shown as a notice. */
+export const isAdvice = (finding: Finding, { merge }: Report): boolean =>
+  !merge.clean &&
+  finding.level === "warning" &&
+  finding.status === "open" &&
+  finding.hint === null &&
+  choicesOf(finding).every(({ label }) => label === "Git's guess");
+
 /** The findings that the fix does not answer, so that a person must choose. */
-export function awaitingChoice({ findings, groups, fix }: Report): Set<Finding> {
+export function awaitingChoice(report: Report): Set<Finding> {
+  const { findings, groups, fix } = report;
   const taken = new Set<string | null>(fix?.hints);
   const covered = new Set(groups.flatMap(({ hint, findingIds }) => (taken.has(hint) ? findingIds : [])));
-  return new Set(
-    findings.filter((each) => isLoud(each) && each.status === "open" && !taken.has(each.hint) && !covered.has(each.id)),
-  );
+  const isOpen = (each: Finding): boolean => each.status === "open" && !taken.has(each.hint) && !covered.has(each.id);
+  return new Set(findings.filter((each) => isLoud(each) && isOpen(each) && !isAdvice(each, report)));
 }
 
-/** A check's title holds 255 bytes, and may say more after this. */
-const HEADLINE_BYTES = 195;
-/** Up to so many findings with different causes, the first says more than a count does. */
-const FEW = 3;
+/** Those of them that a hint can put right. The others need a change to the code. */
+export const openQuestions = (report: Report): Finding[] =>
+  [...awaitingChoice(report)].filter(({ passages }) => !passages);
 
-const CLEAN: Readonly<Record<Method, string>> = {
-  merge: "Merges cleanly",
-  rebase: "Rebases cleanly",
-  "cherry-pick": "Applies cleanly",
-};
-
-/** What happens, in one line of plain text. It names paths and branches, so it is untrusted. */
-export function headline(report: Report, names: SideNames): string {
-  return clipHeadline(asOpening(whatHappens(report, names)));
-}
-
-export const clipHeadline = (text: string): string => clipToBytes(escapeUnprintable(text), HEADLINE_BYTES);
-
-/** The headline as a clause. */
-export function whatHappens(report: Report, names: SideNames): string {
-  const verdict = verdictOf(report);
-  if (verdict === "fine") {
-    const notices = report.findings.length;
-    return CLEAN[report.method] + (notices > 0 ? `, with ${count(notices, "notice")}` : "");
-  }
-  if (verdict === "conflict") return conflictHeadline(report);
-  const level = verdict === "undecided" ? "warning" : "failure";
-  const open = report.findings.filter((finding) => finding.level === level && finding.status !== "overruled");
-  if (open.length === 0) {
-    return report.commit ? "Hints overruled git" : "the hints are noted, but the fix is not on the branch yet";
-  }
-  const [first] = open;
-  const when = first.rebase ? "in a rebase of this branch, " : first.mergeCommit ? "in an earlier merge, " : "";
-  const asks = !report.commit && level === "warning" && awaitingChoice(report).has(first);
-  return `${asks ? "Needs a decision: " : ""}${when}${effectsOf(report, open, names)}`;
-}
-
-function effectsOf({ groups }: Report, findings: readonly Finding[], names: SideNames): string {
-  const [first] = findings;
-  const ids = new Set(findings.map(({ id }) => id));
-  const causes = groups.filter(({ findingIds }) => ids.has(findingIds[0]));
-  if (findings.length === 1) return effectOf(first, names);
-  if (findings.length <= FEW && causes.length > 1) {
-    return `${effectOf(first, names)} (and ${count(findings.length - 1, "more problem")})`;
-  }
-  const share = causes.length > 1 ? `, for ${causes.length} reasons. The first` : "";
-  // After the move, a cause goes on to what git makes of it, which has just been said.
-  const cause = causes[0].cause.replace(/, and (?:git |\d+ files are ).*$/s, "");
-  return `${effectOfMany(findings, names)}${share}: ${cause}`;
-}
-
-function conflictHeadline({ method, stoppedAt, merge }: Report): string {
-  const conflicted = merge.conflictedPaths.length;
-  const what = conflicted > 0 ? count(conflicted, "conflicted file") : "a conflict";
-  if (method === "merge") return `Does not merge cleanly: ${what}`;
-  return `the ${method} would stop${stoppedAt ? ` at ${shortId(stoppedAt)}` : ""}: ${what}`;
+export function causesOf({ findings, groups }: Report): { group: FindingGroup; members: Finding[] }[] {
+  const byId = new Map(findings.map((finding) => [finding.id, finding]));
+  return groups
+    .map((group) => ({ group, members: group.findingIds.flatMap((id) => byId.get(id) ?? []) }))
+    .filter(({ members }) => members.length > 0);
 }

@@ -3,10 +3,11 @@ import type { AnnotationStyle } from "./annotations.js";
 import { type CheckContext, landsOnlyByRebase } from "./check-context.js";
 import { branchLabel, checkoutSteps } from "./checkout-steps.js";
 import { type Landing, REBASE_BUTTON } from "./landing.js";
-import { flagFor, type HintToCopy } from "./local-command.js";
+import { firstAnswers, flagFor, type HintToCopy, purposeOf } from "./local-command.js";
+import { outlookParagraphs } from "./markdown-fix.js";
 import { nameSpan, sentence } from "./markdown-sections.js";
 import { fold, paragraphs } from "./markdown-text.js";
-import { awaitingChoice, hintsOverruleGit } from "./verdict.js";
+import { awaitingChoice, hintsOverruleGit, openQuestions } from "./verdict.js";
 import { count } from "./wording.js";
 
 /** What the reader of a check can do about it. */
@@ -20,7 +21,9 @@ export interface WayOut extends Pick<AnnotationStyle, "toCopy" | "howToFix" | "h
 type Steps = Pick<WayOut, "first" | "howToFix"> & Partial<Pick<WayOut, "last" | "button">>;
 
 const APPLY = "/rename-hint apply";
-const IN_SUMMARY = "To fix it, run the commands at the top of this check's summary.";
+const IN_SUMMARY = "The commands for the fix are at the top of this check's summary.";
+const MEND_BY_HAND =
+  "**Mend the annotated code, and push.** If it is meant to be as it is, a comment with the hint below settles it.";
 export const OWN_BRANCH_FIRST =
   "Give one of these pull requests a branch of its own, or close it. The check then offers the fix.";
 export const RESTACK = "Then rebase the layers above this one onto it.";
@@ -33,9 +36,14 @@ export function wayOutOf({ report, safeButtons }: Landing, context: CheckContext
   // A fork's author may not give hints in comments.
   const fork = context.forkOwner !== undefined;
   const steps = stepsFor({ report, safeButtons }, context, method);
-  const choices = awaitingChoice(report).size;
+  const choices = openQuestions(report).length;
+  const byHand = awaitingChoice(report).size > choices;
   const canPush = method === "merge" && !context.queued && context.fix.available;
-  const first = paragraphs([steps.first, !fork && choices > 0 && howToDecide(report, choices, canPush)]);
+  const first = paragraphs([
+    steps.first,
+    !fork && choices > 0 && howToDecide(report, choices, canPush),
+    byHand && MEND_BY_HAND,
+  ]);
   return {
     first:
       safeButtons && report.method !== "rebase" && !isShared(context)
@@ -76,11 +84,11 @@ const FOR_MAINTAINERS = fold("For maintainers", [
 function stepsFor({ report, safeButtons }: Landing, context: CheckContext, method: Method): Steps {
   const { fix } = report;
   const fork = context.forkOwner !== undefined;
-  const chooses = fork && awaitingChoice(report).size > 0;
+  const chooses = fork && openQuestions(report).length > 0;
   const byHand = checkoutSteps(report, context, method, { chooses });
   if (safeButtons && report.method === "rebase") {
     if (context.failOn === "warning") {
-      return { first: paragraphs([`**To fix it,** ${byHand}`, WARNINGS_FAIL]), howToFix: [IN_SUMMARY] };
+      return { first: paragraphs([inCheckout(report, byHand), WARNINGS_FAIL]), howToFix: [IN_SUMMARY] };
     }
     return {
       first: `**Land this with ${safeButtons}, not with ${REBASE_BUTTON}.** A rebase drops the branch's merge commits and applies each other commit anew, and here that goes wrong.`,
@@ -90,7 +98,7 @@ function stepsFor({ report, safeButtons }: Landing, context: CheckContext, metho
   }
   if (!fix && !chooses) return { first: "", howToFix: [] };
   if (context.queued) return queueSteps(context);
-  if (!fix) return { first: `**To settle it,** ${byHand}`, howToFix: [] };
+  if (!fix) return { first: `**To take ${firstAnswers(report).choices},** ${byHand}`, howToFix: [] };
 
   if (!context.fix.available && isShared(context)) {
     const why = `The fix must not go on this branch: ${sentence(context.fix.reason)}.`;
@@ -105,14 +113,14 @@ function stepsFor({ report, safeButtons }: Landing, context: CheckContext, metho
     const [head, base] = [nameSpan(branchLabel(context)), nameSpan(context.baseName)];
     const does =
       fix.kind === "merge"
-        ? `merges ${base} and puts the changes where they belong`
+        ? `merges ${base}${report.merge.clean ? "" : " with no conflict left,"} and puts the changes where they belong`
         : "puts the changes where they belong";
     return {
       first: paragraphs([
         `**To fix it, ${button ? "press Apply fix above, or " : ""}comment \`${APPLY}\`.** That adds one commit to ${head}, which ${does}.`,
         fork && "The owner of the fork needs no access to this repository for that comment.",
         chooses &&
-          `**The fix leaves ${count(awaitingChoice(report).size, "question")} open.** To answer, make the fix in a checkout, as shown at the foot.`,
+          `**The fix leaves ${count(openQuestions(report).length, "question")} open.** To answer, make the fix in a checkout, as shown at the foot.`,
         noted,
       ]),
       last: fold("Or fix it in a checkout", [`To make the same commit yourself, ${byHand}`]),
@@ -123,7 +131,17 @@ function stepsFor({ report, safeButtons }: Landing, context: CheckContext, metho
       ],
     };
   }
-  return { first: paragraphs([`**To fix it,** ${byHand}`, whyByHand(context, method), noted]), howToFix: [IN_SUMMARY] };
+  // One that ends in a conflict could not be pushed in any case.
+  const why = (fix.clean || context.stacked) && whyByHand(context, method);
+  return { first: paragraphs([inCheckout(report, byHand), why, noted]), howToFix: [IN_SUMMARY] };
+}
+
+function inCheckout(report: Report, steps: string): string {
+  const { fix } = report;
+  return paragraphs([
+    fix?.clean === false && outlookParagraphs(report, fix),
+    `**${fix ? purposeOf(fix) : "To fix it"},** ${steps}`,
+  ]);
 }
 
 function whyByHand({ fix, stacked }: CheckContext, method: Method): string {
@@ -148,7 +166,7 @@ function queueSteps({ queued, baseName, forkOwner, forkIsEditable }: CheckContex
 
 function howToDecide({ fix }: Report, choices: number, canPush: boolean): string {
   if (fix) {
-    return `**The fix leaves ${count(choices, "question")} open.** Before you apply it, pick each right answer below, and post its line as a comment.`;
+    return `**The fix leaves ${count(choices, "question")} open.** To settle ${choices > 1 ? "them too, pick each" : "it too, first pick the"} right answer below, and post its line as a comment.`;
   }
   const next = canPush ? `a second comment, \`${APPLY}\`, pushes the fix` : "the reply says how to fix it";
   return `**To settle it, pick ${choices === 1 ? "the" : "each"} right answer below, and post its line as a comment on the pull request.** If you overrule git, ${next}.`;

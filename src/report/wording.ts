@@ -6,16 +6,6 @@ export interface SideNames {
   headName: string;
 }
 
-/** One thing that the reader can say about a finding. */
-export interface Choice {
-  label: "Suggested" | "Git's guess" | "Suggested, and git's guess" | "Option" | "In addition" | "If it is meant";
-  /** Null for "it was deleted". */
-  path: string | null;
-  /** Plain-text sentences: the evidence, and how the merge goes with this choice. Empty if there are none. */
-  reasons: string;
-  hint: string;
-}
-
 export const KIND_NAMES: Readonly<Record<FindingKind, string>> = {
   "ambiguous-rename": "ambiguous rename",
   "doubtful-rename": "doubtful rename",
@@ -68,41 +58,10 @@ export function count(total: number, noun: string): string {
   return `${String(total).replace(/\B(?=(?:\d{3})+$)/g, ",")} ${noun}${total === 1 ? "" : "s"}`;
 }
 
-/** Empty where there is nothing to choose: a hint has answered, or git's pick is the only one and is right. */
-export function choicesOf(finding: Finding): Choice[] {
-  const { hint, candidates } = finding;
-  const unlisted = hint !== null && !candidates.some((candidate) => candidate.hint === hint);
-  const all = unlisted ? [{ path: finding.suggested, evidence: [], hint }, ...candidates] : candidates;
-  if (finding.status !== "open" || all.every(({ path }) => finding.level === "notice" && isPick(finding, path)))
-    return [];
-  return all.map((candidate): Choice => {
-    if (finding.passages) return { ...candidate, label: "If it is meant", reasons: "" };
-    const picked = isPick(finding, candidate.path) && !candidate.hint.startsWith("follow ");
-    if (candidate.hint !== hint) {
-      return {
-        ...candidate,
-        label: isCopy(candidate.hint) ? "In addition" : picked ? "Git's guess" : "Option",
-        reasons: reasonsFor(candidate.evidence),
-      };
-    }
-    const evidence = reasonsFor([...new Set([...finding.evidence, ...candidate.evidence])]);
-    const reasons = `${evidence} ${mergeOutlook(finding)}`.trim();
-    return { ...candidate, label: picked ? "Suggested, and git's guess" : "Suggested", reasons };
-  });
-}
-
-const isCopy = (hint: string): boolean => hint.includes(" +> ");
-
-function isPick({ kind, picked, source }: Finding, path: string | null): boolean {
-  // In a split git follows no one directory, and in an add/add it chooses nothing.
-  if (kind === "directory-split" || kind === "add-add") return false;
-  // Where git paired nothing, it takes the file for deleted, or for whatever now has its path.
-  return path === picked || (picked === null && path === source);
-}
-
-/** Some choices are remedies, which are explained ("this keeps both") rather than proved. */
-function reasonsFor(clauses: readonly string[]): string {
-  return clauses[0]?.startsWith("this ") ? `T${clauses.join("; ").slice(1)}.` : evidenceSentence(clauses);
+/** "a, b and c", or beyond `most` items "a, b and 3 other files". */
+export function listOf(items: readonly string[], rest: string, most = 3): string {
+  const all = items.length > most ? [...items.slice(0, most - 1), count(items.length - most + 1, rest)] : items;
+  return all.length > 1 ? `${all.slice(0, -1).join(", ")} and ${all.at(-1)}` : all[0];
 }
 
 export function coversAll(findings: number): string {
@@ -131,9 +90,13 @@ export function describeFinding(finding: Finding): string {
 }
 
 /** The commits that a finding comes from, each with the words that lead up to it. */
-export function commitsOf({ movedIn, step }: Finding): [words: string, commit: string][] {
+export function commitsOf({ movedIn, movedBack, step }: Finding): [words: string, commit: string][] {
   const commits: [string, string][] = [];
-  if (movedIn) commits.push(["The move was made in", movedIn]);
+  if (movedIn)
+    commits.push([
+      movedBack ? "That branch lacks the opposite move, which was made in" : "The move was made in",
+      movedIn,
+    ]);
   if (step) commits.push(["It happens when git applies", step]);
   return commits;
 }
@@ -170,11 +133,6 @@ export function sidesOf({ method }: Report, head: string, base: string): string 
 
 export const DOING = { merge: "Merging", rebase: "Rebasing", "cherry-pick": "Cherry-picking" } as const;
 
-function evidenceSentence(clauses: readonly string[]): string {
+export function evidenceSentence(clauses: readonly string[]): string {
   return clauses.length > 0 ? `Evidence: ${clauses.join("; ")}.` : "";
-}
-
-function mergeOutlook({ mergesCleanly }: Finding): string {
-  if (mergesCleanly === null) return "";
-  return mergesCleanly ? "With this hint it merges cleanly." : "This hint leaves a conflict to resolve.";
 }

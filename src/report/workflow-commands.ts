@@ -2,9 +2,10 @@ import { escapeUnprintable } from "../engine/hints/quoting.js";
 import { shortId } from "../engine/objects/commit.js";
 import type { Level, Report } from "../engine/report.js";
 import { type Spot, spotsOf } from "./annotations.js";
-import { fixCommand, flagFor, TOO_MANY_HINTS } from "./local-command.js";
+import { fixOutlook } from "./fix-outlook.js";
+import { headline } from "./headline.js";
+import { commandsOut, flagFor, TOO_MANY_HINTS } from "./local-command.js";
 import { terminalText } from "./terminal-text.js";
-import { headline } from "./verdict.js";
 import { conflictDescriber, count, DOING, describeHint, type SideNames, sidesOf } from "./wording.js";
 
 const COMMANDS = { failure: "error", warning: "warning", notice: "notice" } as const;
@@ -13,10 +14,14 @@ const PER_LEVEL = 10;
 
 /** `--format github`: workflow commands, which GitHub Actions turns into annotations. */
 export function renderWorkflowCommands(report: Report, names: SideNames): string {
-  const fix = fixCommand(report, names);
+  const [fix] = commandsOut(report, names);
   const howToFix =
     report.fix && !report.commit
-      ? [`To fix it, run in a checkout of the branch: ${fix.command}`, ...(fix.complete ? [] : [TOO_MANY_HINTS])]
+      ? [
+          ...(report.fix.clean ? [] : [`${fixOutlook(report, report.fix).lead}.`]),
+          `${fix.purpose}, run in a checkout of the branch: ${fix.command}`,
+          ...(fix.complete ? [] : [TOO_MANY_HINTS]),
+        ]
       : [];
   const howToChoose = "give the command a flag";
   const spots = spotsOf(report, { ...names, toCopy: flagFor(report.method), howToFix, howToChoose });

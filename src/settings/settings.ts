@@ -4,7 +4,7 @@ import { HintSyntaxError, parseHint } from "../engine/hints/grammar.js";
 import type { Hint } from "../engine/hints/hint.js";
 import { type DirectoryRenames, FINDING_KINDS } from "../engine/report.js";
 import { decodeText } from "./decode-text.js";
-import { type Problem, readYaml, type YamlFile } from "./yaml-file.js";
+import { type Problem, readYaml, type ValueLine, type YamlFile } from "./yaml-file.js";
 
 export type { Problem };
 
@@ -48,7 +48,8 @@ class Mistake extends Error {}
 type Reader<Value> = (node: unknown, each: <Item>(read: (text: string) => Item) => Item[]) => Value;
 
 const READERS: { [Name in keyof Required<Settings>]: Reader<Settings[Name]> } = {
-  ignore: (_node, each) => each(readGlob),
+  // "vendor, dist" is a list to anyone but YAML.
+  ignore: (_node, each) => each((text) => (text.includes("{") ? [text] : text.split(/,\s+/)).map(readGlob)).flat(),
   hints: (_node, each) => each(readHint),
   failOn: (node) => oneOf(node, ["failure", "warning", "never"]),
   failOnError: (node) => oneOf(node, ["true", "false"]) === "true",
@@ -116,24 +117,29 @@ function readSetting(
   seen: Map<string, "read" | "mistaken">,
 ): void {
   const typed = String(key);
-  const attempt = (at: unknown, read: () => void): void => {
+  const attempt = (line: number, read: () => void): void => {
     try {
       read();
     } catch (error) {
       if (!(error instanceof Mistake)) throw error;
-      file.problems.push({ line: file.lineOf(at), message: `${typed} ${error.message}` });
+      file.problems.push({ line, message: `${typed} ${error.message}` });
     }
   };
   const node = file.resolve(value);
   const each = <Item>(read: (text: string) => Item): Item[] => {
     const items: Item[] = [];
     for (const item of isSeq(node) ? node.items : [node]) {
-      attempt(item, () => items.push(read(itemText(file.resolve(item)))));
+      const entry = file.resolve(item);
+      const lines = file.linesOf(entry);
+      if (lines.length < 2) attempt(file.lineOf(item), () => items.push(read(itemText(entry))));
+      else
+        for (const { line, text } of withWrappedHintsJoined(lines))
+          attempt(line, () => items.push(read(checked(text))));
     }
     return items;
   };
 
-  attempt(key, () => {
+  attempt(file.lineOf(key), () => {
     // fail-on and fail_on are how other tools' settings spell failOn.
     const name = [...NAMES, "version" as const].find((known) => fold(known) === fold(typed));
     if (name === undefined) throw new Mistake(`is not a setting; ${nearestName(typed)}`);
@@ -175,7 +181,21 @@ function itemText(node: unknown): string {
   if (isMap(node)) throw new Mistake('has an entry that is not text; put quotes around one that contains ": "');
   if (!isScalar(node)) throw new Mistake("has a list inside its list");
   // The source, because YAML reads a directory named 1.10 as the number 1.1.
-  const text = String(node.source ?? node.value).trim();
+  return checked(String(node.source ?? node.value).trim());
+}
+
+/** A line that ends with an arrow, or begins with one, is half of a hint. */
+function withWrappedHintsJoined(lines: readonly ValueLine[]): ValueLine[] {
+  const entries: ValueLine[] = [];
+  for (const { line, text } of lines) {
+    const last = entries.at(-1);
+    if (last && (/[-+=]>$/.test(last.text) || /^[-+=]+>/.test(text))) last.text += ` ${text}`;
+    else entries.push({ line, text: text.replace(/^-\s+/, "") });
+  }
+  return entries;
+}
+
+function checked(text: string): string {
   if (text === "") throw new Mistake("has an empty entry; put quotes around one that starts with # or !");
   if (text.includes("\ufffd")) throw new Mistake("has an entry that is not UTF-8; save the file as UTF-8");
   return text;
@@ -191,7 +211,7 @@ function readGlob(text: string): string {
 
 function readHint(text: string): Hint {
   try {
-    const hint = parseHint(text.replace(/^\/rename-hint\s+/, ""));
+    const hint = parseHint(text);
     if (hint.kind === "accept") throw new HintSyntaxError("accept covers one check's suggestions, so it cannot stand");
     return hint;
   } catch (error) {

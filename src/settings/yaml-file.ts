@@ -7,16 +7,24 @@ export interface Problem {
   message: string;
 }
 
+export interface ValueLine {
+  line: number;
+  text: string;
+}
+
 /** The top-level entries of a YAML file that could be read. */
 export interface YamlFile {
   pairs: Pair[];
   problems: Problem[];
   lineOf(node: unknown): number;
+  /** The lines of an unquoted value. YAML joins them, but whoever left out a list's dashes meant one entry by each. */
+  linesOf(node: unknown): ValueLine[];
   /** Follows an alias one step. Nothing is expanded, so a small file cannot grow into a huge one. */
   resolve(node: unknown): unknown;
 }
 
 interface Parsed {
+  text: string;
   contents: unknown;
   /** What each alias stands for. */
   targets: Map<unknown, unknown>;
@@ -30,6 +38,8 @@ const MAX_FAULTS = 10;
 /** Starts a top-level entry: not a comment, an indented line, a list item or a closing bracket. */
 const ENTRY_START = /^(?:---|[^\s#\-\]}])/;
 const LEAD = /^\s*(?:-|[\w-]+:)?\s*/;
+/** A list's dash with no space after it, or as a word processor writes it. */
+const LOOSE_DASH = /^( *)(?:-(?=[^\s>-])|[–—•](?!>) *)/;
 const MESSAGES: Readonly<Record<string, string>> = {
   MULTIPLE_DOCS: "A second document starts here",
   MULTILINE_IMPLICIT_KEY: 'Expected "name: value"',
@@ -38,7 +48,9 @@ const MESSAGES: Readonly<Record<string, string>> = {
 /** Parses YAML. An entry that does not parse is reported and blanked, so that it cannot swallow the entries after it. */
 export function readYaml(text: string): YamlFile {
   // Text copied from a web page has no-break spaces where YAML needs plain ones.
-  const lines = text.split("\n").map((line) => line.replace(LEAD, (lead) => lead.replaceAll("\u00a0", " ")));
+  const lines = text
+    .split("\n")
+    .map((line) => line.replace(LEAD, (lead) => lead.replaceAll("\u00a0", " ")).replace(LOOSE_DASH, "$1- "));
   const problems: Problem[] = [];
   let parsed = parse(lines);
   while (parsed.fault && problems.length < MAX_FAULTS) {
@@ -49,7 +61,14 @@ export function readYaml(text: string): YamlFile {
   const { contents, targets, fault, lineOf } = parsed;
   if (fault) problems.push({ line: fault.line, message: "there are too many mistakes, so the file was not used" });
   const pairs = isMap(contents) && !fault ? contents.items : [];
-  return { pairs, problems, lineOf, resolve: (node) => targets.get(node) ?? node };
+  const linesOf = (node: unknown): ValueLine[] => {
+    if (!isScalar(node) || !node.range || node.type?.startsWith("QUOTE")) return [];
+    const all = parsed.text.slice(node.range[0], node.range[1]).split("\n");
+    const written = all.map((each, at) => ({ line: lineOf(node) + at, text: each.trim() }));
+    // A block begins with a line of its own marks.
+    return written.slice(node.type === "PLAIN" ? 0 : 1).filter((each) => each.text !== "");
+  };
+  return { pairs, problems, lineOf, linesOf, resolve: (node) => targets.get(node) ?? node };
 }
 
 function parse(lines: readonly string[]): Parsed {
@@ -75,7 +94,7 @@ function parse(lines: readonly string[]): Parsed {
   const { contents } = document;
   const empty = contents === null || (isScalar(contents) && contents.value === null);
   if (!empty && !isMap(contents)) faults.push({ line: lineOf(contents), message: 'Expected "name: value"' });
-  return { contents, targets, lineOf, fault: faults.sort((a, b) => a.line - b.line)[0] };
+  return { text, contents, targets, lineOf, fault: faults.sort((a, b) => a.line - b.line)[0] };
 }
 
 /** Blanks the first top-level entry that is broken, or just its broken list item, and says what was wrong. */

@@ -18,7 +18,10 @@ test.each([
   "git worktree add -q -b linked ../linked && (cd ../linked/iris && git rebase -s follow origin/base) && git switch -q --detach linked",
 ])("%s takes the firm suggestion, and says so", (command) => {
   const checkout = checkoutOf(CROSSED);
-  expect(checkout.sh(command)).toEqual({ status: 0, output: expect.stringContaining(`Following the hint ${HINT}\n`) });
+  expect(checkout.sh(command)).toEqual({
+    status: 0,
+    output: expect.stringContaining("Carried the changes from iris/tool.cfg to src/iris/tool.cfg\n"),
+  });
   expect(checkout.edited("HEAD")).toBe("src/iris/tool.cfg");
   expect(checkout.git("status", "--short")).toBe("");
 });

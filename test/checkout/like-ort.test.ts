@@ -110,7 +110,7 @@ test.each(times(LAST - FIRST + 1, (index) => FIRST + index))("seed %i", (seed) =
     return run(checkout, command.replace("STRATEGY", `--strategy=${strategy}`), variables);
   });
   const hasFinding =
-    /^(Following the hint|failure: |warning: (?!this is git's|unable|exhaustive|you may|skipped|Cannot))/m;
+    /^((Carried|Updated|Moved|Fitted|Took|Kept) |failure: |warning: (?!this is git's|unable|exhaustive|you may|skipped|Cannot))/m;
   if (!silenced && hasFinding.test(ours.output.replaceAll("\r", "\n").replace(/Rebasing \S+/g, ""))) return;
   expect(ours.states, `${command}\n${settings}\n${gits.output}\n${ours.output}`).toEqual(gits.states);
   compared.push({ command, stops: gits.states[0].status !== 0 });

@@ -38,6 +38,32 @@ test("check and scan take `ignore` from the settings, and name a mistake in them
   expect(sh("merge-preview scan --no-settings").status).toBe(1);
 });
 
+test.each([
+  ["merge-preview.yml", "ignore: [iris]", 0, undefined],
+  [
+    "merge-preview.yaml",
+    "ignore: [iris]",
+    1,
+    "merge-preview.yaml was not read: the settings file must be named merge-preview.yml",
+  ],
+  [
+    "merge-preview.yml",
+    "hints: [irsi/ -> src/iris/]",
+    1,
+    '"irsi/ -> src/iris/" does nothing, because no commit of either branch has irsi',
+  ],
+  ["merge-preview.yml", "hints: [old.txt -> new.txt]", 1, undefined],
+])("%s with %j is read as meant, or draws a warning", (name, text, status, warning) => {
+  const ancestor = [{ "old.txt": "long gone\n" }, { ...CROSSED.ancestor, "old.txt": null }];
+  const { sh } = checkoutOf({ ...CROSSED, ancestor, base: [...CROSSED.base, { [`.github/${name}`]: lines(text) }] });
+  const checked = sh("merge-preview check base");
+  expect(checked.status).toBe(status);
+  for (const { output } of [checked, sh("merge-preview merge base")]) {
+    if (warning) expect(output).toContain(warning);
+    else expect(output).not.toContain("warning: .github");
+  }
+});
+
 test("head's own settings file does not count", () => {
   const { sh } = checkoutOf({
     ...CROSSED,

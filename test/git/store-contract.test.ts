@@ -89,5 +89,5 @@ test.each([
 ])("%s refuses an object over the size limit", async (_, open) => {
   const directory = sketchRepository(SKETCH);
   const reading = closing(open(directory)).read("blob", [idOf(directory, "head:binary")]);
-  await expect(reading).rejects.toMatchObject({ code: "limit" });
+  await expect(reading).rejects.toMatchObject({ code: "limit", message: expect.stringContaining("the limit is 1000") });
 });

@@ -72,8 +72,8 @@ test.each([
     "In a rebase of this branch, your edit to iris/tool.cfg landed in src/dune/tool.cfg",
     [finding({ rebase: { before: "1", after: "2" } })],
   ],
-  ["Your edit to module0/tool.cfg would land in src/dune/tool.cfg (and 1 more problem)", manyFindings(2)],
-  ["9 changes would land in the wrong file, for 9 reasons. The first: base moved module0/tool.cfg", manyFindings(9)],
+  ["Your edit to module0/tool.cfg would land in src/dune/tool.cfg (and 1 more)", manyFindings(2)],
+  ["Your edit to module0/tool.cfg would land in src/dune/tool.cfg (and 8 more)", manyFindings(9)],
 ])("the title %j", (title, findings) => {
   expect(renderCheck(report(findings), context).title).toBe(title);
 });
@@ -142,9 +142,9 @@ describe("the summary", () => {
 
   test("lets one directory hint stand for a large move", () => {
     const findings = manyFindings(500);
-    const large = report(findings, { groups: [groupOf(findings, "./ -> src/")] });
+    const large = report(findings, { groups: [{ ...groupOf(findings, "./ -> src/"), move: { from: "", to: "src" } }] });
     const { title, summary } = renderCheck(large, context);
-    expect(title).toBe("500 changes would land in the wrong file: base moved module0/tool.cfg");
+    expect(title).toBe("Changes to 500 files would land in the wrong file: main moved ./ to src/");
     expect(summary).toContain("merge-preview merge origin/main --accept");
     expect(summary).toContain("no room for 490 more findings");
     expect(unfoldedText(summary).split("\n").length).toBeLessThan(40);

@@ -14,8 +14,7 @@ describe("where a rebase is one of several ways to land", () => {
   test("one that goes wrong is a warning that names the safe buttons", () => {
     expect(check(fine, wrong, methods)).toMatchObject({
       conclusion: "neutral",
-      title:
-        'Use "Squash and merge": with "Rebase and merge", your edit to iris/tool.cfg would land in src/dune/tool.cfg',
+      title: 'Use "Squash and merge", not "Rebase and merge"',
       annotations: [{ annotation_level: "warning" }],
       actions: [],
     });

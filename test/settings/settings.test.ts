@@ -55,6 +55,23 @@ test.each([
   ["mergeMethods: [Rebase, merge, rebase]", { mergeMethods: ["merge", "rebase"] }],
   ["merge-methods: squash, rebase", { mergeMethods: ["squash", "rebase"] }],
   ["mergeMethods: []", {}],
+  ["ignore: vendor, dist", { ignore: ["vendor", "dist"] }],
+  ["ignore: 'a/{b, c}'", { ignore: ["a/{b, c}"] }],
+  ...[
+    "\n  a -> b\n  keep c",
+    "\n  -a -> b\n  -keep c",
+    "\n- a -> b\n-keep c",
+    " |\n  a -> b\n  keep c",
+    "\n  – a ->\n      b\n  • keep c",
+  ].map((list) => [
+    `hints:${list}`,
+    {
+      hints: [
+        { kind: "move", from: "a", to: "b", directory: false },
+        { kind: "keep", path: "c", directory: false },
+      ],
+    },
+  ]),
   [
     "hints: [follow a/, b +> c]",
     {
@@ -152,4 +169,10 @@ test("any damage gives usable settings, and problems on lines of the file", () =
     }),
     { seed: 6, numRuns: 1000 },
   );
+});
+
+test("a mistake among hints that have no dashes is reported on its own line, and the others hold", () => {
+  const { settings, problems } = parse("hints:\n  a -> b\n  nonsense\n  keep c\n");
+  expect(settings.hints).toHaveLength(2);
+  expect(problems).toEqual([{ line: 3, message: expect.stringContaining("nonsense") }]);
 });

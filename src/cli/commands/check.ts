@@ -7,12 +7,13 @@ import type { HintFlags, ReportFlags } from "../flags.js";
 import { hintRefusal, hintsOf } from "../given-hints.js";
 import { print, rendererFor } from "../output.js";
 import { defaultBase, lastingName } from "../side-names.js";
-import { readSettings, withoutIdleStanding } from "../standing-settings.js";
+import { readSettings, warnOfUnknownPaths, withoutIdleStanding } from "../standing-settings.js";
 
 export interface CheckFlags extends ReportFlags, HintFlags {
   method: Method;
   allowUnrelatedHistories?: boolean;
   write?: boolean;
+  verbose?: boolean;
 }
 
 /** Resolves to the exit status. */
@@ -25,7 +26,7 @@ export async function runCheck(typedBase: string | undefined, typedHead: string,
   const [repository, rules, render, headName, { previewMerge }] = await Promise.all([
     openLocalRepository(flags.repo),
     installedRules(),
-    rendererFor(flags.format),
+    rendererFor(flags.format, flags.verbose),
     nameOf(typedHead),
     import("../../parsers/previewer.js"),
   ]);
@@ -53,6 +54,7 @@ export async function runCheck(typedBase: string | undefined, typedHead: string,
       diffBytes: ["text", "markdown"].includes(flags.format) ? DIFF_BYTES : undefined,
       rules,
     });
+    await warnOfUnknownPaths(flags.repo, standing, [base, head], repository.store);
     const report = withoutIdleStanding(preview.report, standing);
     const refusal = hintRefusal(report);
     if (refusal) throw new Error(refusal);

@@ -28,6 +28,7 @@ import { correctGitsMerge } from "../corrected-merge.js";
 import { EXIT } from "../exit-status.js";
 import type { HintFlags, SettingsFlags } from "../flags.js";
 import { hintsOf } from "../given-hints.js";
+import { readSettings, warnOfUnknownPaths } from "../standing-settings.js";
 import {
   hasNothingToSay,
   hasOpenFailure,
@@ -47,9 +48,9 @@ interface Job extends Workplace {
   flags: MergeFlags;
 }
 
-function printOutlook(outcome: Outcome, step: Step): void {
+function printOutlook(outcome: Outcome, step: Step, isStopped = false): void {
   const { report } = outcome;
-  printOpenFindings(report, step);
+  printOpenFindings(report, step, isStopped);
   printHints(report);
   printIdleHints(report.hints);
   printConflicts(outcome);
@@ -72,7 +73,7 @@ async function merge(outcome: Outcome, step: Step, { checkout, baseName, flags }
     async onWritten(writer: Writer) {
       const stop = { step, left: result.tree, hints, unresolved: pathsOf(result.stages) };
       if (!isBehind) await recordStop(writer, { ...stop, options: await stepOptionsOf(checkout, flags) });
-      printOutlook(outcome, step);
+      printOutlook(outcome, step, !isBehind && (heldBack || !result.clean || !flags.commit));
     },
   };
   const done = await mergeWithResult(checkout, request, result);
@@ -124,6 +125,15 @@ async function outcomeOf(job: Job, step: Step, hints: readonly Hint[]): Promise<
   const engine = await StepEngine.open(job, { ...options, allowUnrelatedHistories });
   const { report } = await engine.glance(step, hints);
   refuseUnfitHints(report);
+  if (job.flags.settings) {
+    const tips = [step.theirs, step.ours];
+    await warnOfUnknownPaths(
+      job.checkout.root,
+      await readSettings(job.repository.store, step.theirs),
+      tips,
+      job.repository.store,
+    );
+  }
   const gits = await withLabels(job, await mergeByGit(job, step, options), step);
   process.stderr.write(gits.printed);
   if (hasNothingToSay(report)) return { report, result: gits, gitsMessages: gits.messages };

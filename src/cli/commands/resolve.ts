@@ -14,10 +14,10 @@ import { printPaths, reportFailure } from "../checkout-failure.js";
 import {
   printConflicts,
   printDisputed,
-  printHintsFollowed,
   printHowToChoose,
   printIdleHints,
   printOpenFindings,
+  printWork,
 } from "../checkout-output.js";
 import { EXIT } from "../exit-status.js";
 import type { HintFlags, SettingsFlags } from "../flags.js";
@@ -76,7 +76,10 @@ async function applyHints(
     await recordStop(writer, { step, left: now, hints: hintsTaken(after.report), options, unresolved });
   });
   const idle = asked.report.hints.filter(({ hint, status }) => status === "idle" && added.includes(hint));
-  printHintsFollowed(added.filter((hint) => !idle.some((outcome) => outcome.hint === hint)));
+  printWork(
+    added.filter((hint) => !idle.some((outcome) => outcome.hint === hint)),
+    after.report,
+  );
   printIdleHints(idle);
   if (paths.length > 0) console.log("Redone:");
   printPaths(paths);
@@ -106,7 +109,7 @@ async function resolve(workplace: Workplace, flags: ResolveFlags): Promise<numbe
   const { now, blocked } =
     given.length > 0 ? await applyHints(checkout, stopped, given) : { now: stopped.before, blocked: false };
   const unresolved = await unresolvedPaths(checkout);
-  printOpenFindings(now.report, step);
+  printOpenFindings(now.report, step, true);
   printConflicts(now, unresolved);
   if (!blocked) printHowToChoose(now.report);
   if (given.length === 0) await printStandingHints(stopped);

@@ -90,9 +90,15 @@ export interface AuditRequest extends MergeRequest {
   disable?: readonly string[];
 }
 
-/** Whether a path matches any of these globs. */
+/** Whether a path matches any of these globs, or is in a directory that one names outright. Accents match in either spelling. */
 export async function matcherOf(globs: readonly string[] = []): Promise<(path: string) => boolean> {
-  return globs.length > 0 ? (await import("picomatch")).default([...globs], { dot: true }) : () => false;
+  if (globs.length === 0) return () => false;
+  const all = globs.flatMap((glob) => (/\*[^/]*$/.test(glob) ? glob : [glob, `${glob}/**`]));
+  const matches = (await import("picomatch")).default(
+    all.map((glob) => glob.normalize()),
+    { dot: true },
+  );
+  return (path) => matches(path.normalize());
 }
 
 /** Checks each of a merge's guesses that can change the result against better evidence. */

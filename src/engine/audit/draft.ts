@@ -41,6 +41,8 @@ export interface Draft {
   related?: boolean;
   /** The commit that made the move, where history shows it. */
   movedIn?: ObjectId;
+  /** That commit made the opposite move, and the mover lacks it. */
+  movedBack?: boolean;
   moves?: CodeMove[];
   references?: Reference[];
   undoes?: ObjectId[];

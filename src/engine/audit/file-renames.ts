@@ -81,7 +81,7 @@ function missed(mover: Lineage, { source, evidence, runnersUp = [] }: FileMove, 
   return {
     kind: "missed-rename",
     alternatives: [...others, gitsChoice(mover, source)],
-    message: `In ${mover.name}, ${source.path} ${isFirm(evidence) ? "became" : "may have become"} ${destination.path}. ${whatGitDoes(mover, source)}.${limit}`,
+    message: `In ${mover.name}, ${source.path} ${(mover.isBehind ? ["is at", "may be at"] : ["became", "may have become"])[isFirm(evidence) ? 0 : 1]} ${destination.path}. ${whatGitDoes(mover, source)}.${limit}`,
     dropKey: `missed ${source.path}`,
   };
 }

@@ -21,9 +21,9 @@ export interface Situation {
   editor: string;
 }
 
-const listed = (paths: readonly Path[]): string =>
+const listed = (paths: readonly Path[], rest = "other files"): string =>
   paths.length > MAX_CHOICES
-    ? `${paths.slice(0, MAX_CHOICES - 1).join(", ")} and ${paths.length - MAX_CHOICES + 1} other files`
+    ? `${paths.slice(0, MAX_CHOICES - 1).join(", ")} and ${paths.length - MAX_CHOICES + 1} ${rest}`
     : [paths.slice(0, -1).join(", "), paths.at(-1)].filter(Boolean).join(" and ");
 
 function whatMoved({ following: { source, parts, tiedPlaces }, edits, homes, own }: Situation): string {
@@ -57,13 +57,16 @@ function whatGitDoes({ following, edits, homes, own, gitStops, editor }: Situati
 
 /** What moved, what git makes of the edits, and where they belong. */
 export function describeMovedCode(situation: Situation): string {
-  const { left, tiedPlaces, copied } = situation.following;
+  const { left, leftAt = [], tiedPlaces, copied } = situation.following;
+  const lines = [...new Set(leftAt)].map(String);
+  const other = situation.edits.length > 0 ? "other " : "";
+  const where = `at ${situation.editor}'s line${lines.length > 1 ? "s" : ""} ${listed(lines, "more")}`;
   const rest =
     tiedPlaces.length > 0
       ? `Some edited lines are in both ${listed(tiedPlaces)}, so a person has to choose.`
       : left > 0 &&
         !copied &&
-        `${left === 1 ? "One other edit has no clear home, and stays" : `${left} other edits have no clear home, and stay`} in conflict.`;
+        `${left === 1 ? `One ${other}edit, ${where}, has no clear home, and stays` : `${left} ${other}edits, ${where}, have no clear home, and stay`} in conflict.`;
   return [`In ${situation.mover}, ${whatMoved(situation)}.`, situation.edits.length > 0 && whatGitDoes(situation), rest]
     .filter(Boolean)
     .join(" ");

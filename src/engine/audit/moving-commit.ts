@@ -36,5 +36,12 @@ export async function withMovingCommits(audit: Audit, drafts: readonly Draft[]):
     const found = open.length > 0 ? await findCommits(await audit.lineages.of(parent), open) : [];
     for (const [index, commit] of found.entries()) commits.set(open[index], commit);
   }
-  return drafts.map((draft) => (commits.get(draft) ? { ...draft, movedIn: commits.get(draft) } : draft));
+  const named: Draft[] = [];
+  for (const draft of drafts) {
+    const movedIn = commits.get(draft) ?? draft.movedIn;
+    named.push(
+      movedIn ? { ...draft, movedIn, movedBack: await (await audit.lineages.of(draft.mover)).lacks(movedIn) } : draft,
+    );
+  }
+  return named;
 }

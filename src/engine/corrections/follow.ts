@@ -84,6 +84,7 @@ async function followingOf(
     livesOn: trace.own !== undefined,
     edits,
     left: left.length,
+    leftAt: left.map(({ edit }) => edit.bStart + 1).sort((a, b) => a - b),
     tiedPlaces,
     parts,
     beyondOwn: shareOf(parts) - shareOf(partsOf(trace.ownRuns)),

@@ -22,6 +22,8 @@ export interface Following {
   edits: CarriedEdit[];
   /** How many edits are left in conflict at the source. */
   left: number;
+  /** Where each of those begins in the editor's file, counted from 1. */
+  leftAt?: number[];
   /** The places between which some of those cannot choose. */
   tiedPlaces: Path[];
   /** The largest first. The mover's own version of the file is among them. */

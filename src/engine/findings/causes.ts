@@ -24,6 +24,7 @@ export interface Cause {
   text: string;
   /** A directory hint that does just what the members' own hints do. */
   hint: Hint | undefined;
+  move?: Move;
 }
 
 const TROUBLES: Readonly<Record<FindingKind, (subject: string, many: boolean) => string>> = {
@@ -33,7 +34,7 @@ const TROUBLES: Readonly<Record<FindingKind, (subject: string, many: boolean) =>
   "missed-rename": (subject) => `git does not see where ${subject} went`,
   "directory-rename": (subject, many) => `${subject} ${many ? "are" : "is"} new in a directory that may have moved`,
   "directory-split": (subject, many) => `${subject} ${many ? "have" : "has"} more than one successor`,
-  "moved-code": (subject) => `git does not follow the code that moved out of ${subject}`,
+  "moved-code": (subject) => `git does not follow the moved code of ${subject}`,
   "stale-reference": (subject, many) => `${subject} ${many ? "refer" : "refers"} to something that has moved`,
   "undone-change": (subject) => `code was moved out of ${subject} from an old copy`,
   "doubled-code": (subject) => `both sides moved the same code of ${subject}`,
@@ -104,7 +105,10 @@ async function describe(members: JudgedDraft[], shared: Move | undefined): Promi
   const mover = audit.merge.names[draft.mover];
   const text = [
     originOf(members[0]),
-    move && `${mover} moved files from ${showDirectory(move.from)} to ${showDirectory(move.to)}`,
+    move &&
+      (draft.movedBack
+        ? `${mover} has the files of ${showDirectory(move.from)} in ${showDirectory(move.to)}`
+        : `${mover} moved files from ${showDirectory(move.from)} to ${showDirectory(move.to)}`),
     move && draft.kind === "directory-rename"
       ? `and ${many ? `${members.length} files are` : `${draft.source} is`} new there`
       : `${move ? "and " : ""}${trouble}`,
@@ -116,8 +120,8 @@ async function describe(members: JudgedDraft[], shared: Move | undefined): Promi
     move && many && members[0].level !== "notice" ? { kind: "move", ...move, directory: true } : undefined;
   // In a rebase, the members belong to several steps.
   for (const ofOneMerge of groupBy(members, (member) => member.audit).values())
-    if (!hint || !(await standsFor(hint, ofOneMerge))) return { members, text, hint: undefined };
-  return { members, text, hint };
+    if (!hint || !(await standsFor(hint, ofOneMerge))) return { members, text, move, hint: undefined };
+  return { members, text, move, hint };
 }
 
 /** Gathers findings that one move explains, then the rest by kind. The worst and the largest come first. */

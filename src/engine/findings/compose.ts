@@ -38,8 +38,8 @@ const summaryOf = ({ clean, tree, conflictedPaths, conflicts }: MergeResult): Me
   conflicts,
 });
 
-const unreadableNote = (files: number): string =>
-  `${files === 1 ? "One file was" : `${files} files were`} missing or too large to read, and did not count as evidence.`;
+const unreadableNote = (files: number, limit: number): string =>
+  `${files === 1 ? "One file was" : `${files} files were`} missing or too large to read (the limit is ${limit} bytes), and did not count as evidence.`;
 
 /** The fields that name the commit or the push in which git makes the guess. */
 function whenOf({ audit: { merge, rebase }, damage }: JudgedDraft, method: Method): Partial<Finding> {
@@ -92,6 +92,7 @@ function toFinding(finding: JudgedDraft, id: string, place: Annotated, method: M
     ...(undoes ? { undoes } : {}),
     ...(passages ? { passages } : {}),
     ...(movedIn ? { movedIn } : {}),
+    ...(draft.movedBack ? { movedBack: true } : {}),
     ...whenOf(finding, method),
   };
 }
@@ -133,17 +134,18 @@ export async function composeReport(prediction: Prediction, options: PreviewOpti
     directoryRenames: merge.options.directoryRenames,
     merge: summaryOf(merge.result),
     findings: judged.map((finding, index) => toFinding(finding, idOf.get(finding) as string, places[index], method)),
-    groups: causes.map(({ members, text, hint }) => ({
+    groups: causes.map(({ members, text, move, hint }) => ({
       kind: members[0].draft.kind,
       level: members[0].level,
       cause: text,
       findingIds: members.map((member) => idOf.get(member) as string),
+      ...(move ? { move: { from: move.from, to: move.to } } : {}),
       hint: hint ? formatHint(hint) : null,
     })),
     corrected: corrected ? summaryOf(corrected) : null,
     hints,
     fix: await planFix(hinted, causes, withHints, options.diffBytes),
-    boundsReached: [...bounds, ...(unreadable.size > 0 ? [unreadableNote(unreadable.size)] : [])],
+    boundsReached: [...bounds, ...(unreadable.size > 0 ? [unreadableNote(unreadable.size, limits.blobBytes)] : [])],
   };
   return { report, result: corrected ?? merge.result, judged };
 }

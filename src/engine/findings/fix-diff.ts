@@ -8,7 +8,7 @@ import { isBinary } from "../text/lines.js";
 import { unifiedDiff } from "../text/unified-diff.js";
 
 /** More files than this would not be read by a person either. */
-const MAX_PATCHES = 100;
+export const MAX_PATCHES = 100;
 
 /** What becomes of these paths between two trees, with as many whole patches as fit in `bytes`. */
 export async function diffFiles(

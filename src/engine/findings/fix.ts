@@ -7,6 +7,7 @@ import { opposite } from "../merge/sides.js";
 import { comparePaths } from "../objects/path.js";
 import type { Fix, PathChange } from "../report.js";
 import { type Cause, suggestedHints } from "./causes.js";
+import { addCorrections } from "./fix-corrections.js";
 import { diffFiles } from "./fix-diff.js";
 import type { HintedMerge } from "./hinted-merge.js";
 import type { JudgedDraft } from "./judge.js";
@@ -49,6 +50,9 @@ export async function planFix(
   const inForce = hints.filter((_, index) => !isReplaced(readings, index));
   const shownAgainst = merge.trees[repair ? merge.head : opposite(merge.head)];
   const paths = changes.map(({ path }) => path);
+  const diff =
+    diffBytes === undefined ? undefined : await diffFiles(merge.workspace, [shownAgainst, tree], paths, diffBytes);
+  if (diff && diffBytes && !repair) await addCorrections(diff, { merge, tree, judged: hinted.judged }, diffBytes);
   return {
     kind: repair ? "commit" : "merge",
     clean,
@@ -56,8 +60,6 @@ export async function planFix(
     conflictedPaths,
     hints: [...new Set(inForce.map(formatHint).reverse())].reverse(),
     changes,
-    ...(diffBytes === undefined
-      ? {}
-      : { diff: await diffFiles(merge.workspace, [shownAgainst, tree], paths, diffBytes) }),
+    ...(diff ? { diff } : {}),
   };
 }

@@ -14,6 +14,8 @@ const leading = (arrow: RegExp): RegExp => new RegExp(`^(?:${arrow.source})`);
 /** How `git diff --stat` prints a rename: src/{old => new}/file. */
 const DIFFSTAT_RENAME = /^((?:[^{}"'`]*\/)?)\{([^{}]*) => ([^{}]*)\}((?:\/[^{}]*)?)$/;
 const KEYWORD = /^(deleted?|keep|split|accept|follow|relink|leave)(?:\s+|$)/i;
+/** A hint is often pasted from a check, with the command that gives it in a comment. */
+const COMMENT_COMMAND = /^\/rename-hint\s+/i;
 const FINDING_ID = /^[0-9a-f]{6}$/;
 const FORMS =
   "OLD -> NEW, OLD/ -> NEW/, OLD +> NEW, follow OLD, relink PATH, leave PATH, deleted OLD, keep PATH, split PATH, accept or accept ID";
@@ -28,7 +30,7 @@ export function parseHint(text: string): Hint {
   const line = text.replaceAll("\u200b", "").trim();
   if (/[\r\n]/.test(line)) throw new HintSyntaxError("a hint is one line; give each hint on its own");
   const wrapped = leadingQuoted(line);
-  return parseLine(wrapped?.rest === "" ? wrapped.inside.trim() : line);
+  return parseLine((wrapped?.rest === "" ? wrapped.inside.trim() : line).replace(COMMENT_COMMAND, ""));
 }
 
 /** One line without control characters, which `parseHint` reads back to the same paths. */

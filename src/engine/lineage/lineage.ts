@@ -1,4 +1,5 @@
 import { ensure } from "../collections.js";
+import { findFork } from "../history/merge-bases.js";
 import type { Route } from "../history/route.js";
 import { type Changes, readChanges } from "../merge/changes.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
@@ -26,6 +27,7 @@ export class Lineage {
   readonly history: BranchHistory;
   /** The files that it removed and the other side changed: the only ones whose pairing can alter the result. */
   readonly contested: FileEntry[];
+  readonly #lacked = new Map<ObjectId, Promise<boolean>>();
 
   constructor(
     readonly lineages: Lineages,
@@ -44,6 +46,21 @@ export class Lineage {
     this.line = route.line;
     this.history = new BranchHistory(lineages.budget, route.commits > 1 ? this.line : undefined);
     this.contested = [...this.pairing.candidates.relevant.keys()].filter(({ node }) => node.changedBy(this.other));
+  }
+
+  /** Whether this side lacks some of the ancestor's commits, as the target of a backport does. */
+  get isBehind(): boolean {
+    const { line = [], workspace } = this;
+    return line.length > 1 && workspace.repository.commit(line[0]).parents.includes(line[1]);
+  }
+
+  /** Whether a commit that lies between the ancestor and this side is one of those. */
+  async lacks(commit: ObjectId): Promise<boolean> {
+    if (!this.isBehind) return false;
+    return ensure(this.#lacked, commit, async () => {
+      const { bases } = await findFork(this.workspace.repository, [commit], this.line?.slice(-1) ?? []);
+      return !bases.includes(commit);
+    });
   }
 
   /** Git's pick. */

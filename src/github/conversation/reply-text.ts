@@ -64,7 +64,10 @@ function byHand(report: Report, obstacle: Obstacle, pull: Pull, circumstances: F
   if (obstacle.cause === "shared-branch") return OWN_BRANCH_FIRST;
   const checkout = { ...circumstances, baseName: pull.baseBranch, headName: pull.headBranch };
   const steps = checkoutSteps(report, checkout, byRebase(obstacle) ? "rebase" : "merge");
-  return paragraphs([`To fix it yourself, ${steps}`, obstacle.cause === "stack" && RESTACK]);
+  return paragraphs([
+    `To ${report.fix?.clean === false ? "merge" : "fix"} it yourself, ${steps}`,
+    obstacle.cause === "stack" && RESTACK,
+  ]);
 }
 
 /** For hints that overrule git, given without `apply`: the check stays red, and a thumbs-up would not say why. */

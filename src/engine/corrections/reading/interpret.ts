@@ -7,6 +7,7 @@ import type { Followings } from "../follow.js";
 import { readEditHints } from "./edit-hints.js";
 import { HintReader } from "./hint-reader.js";
 import { because, type Problem, type Reading } from "./reading.js";
+import { spelledAsInTrees } from "./spelling.js";
 
 export interface Interpretation {
   decisions: Decisions;
@@ -46,8 +47,9 @@ function findClash(decisions: Decisions): { hint: number; problem: string } | un
 /** Works out what hints say about the files of one merge. `accept` must have been expanded, and says nothing. */
 export async function interpretHints(
   { merge, followings }: { merge: CommitMerge; followings: Followings },
-  hints: readonly Hint[],
+  typed: readonly Hint[],
 ): Promise<Interpretation> {
+  const hints = await spelledAsInTrees(merge.walk, typed);
   const paths = hints.flatMap((hint) =>
     "from" in hint ? [hint.from, hint.to] : hint.kind === "accept" ? [] : [hint.path],
   );

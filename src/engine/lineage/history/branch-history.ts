@@ -16,13 +16,14 @@ const MAX_SCOUTS = 16;
 /** Below this, what is at a path is no longer the file that was there. */
 const STILL_ITSELF = 0.5;
 
-/** `exact`: every move left the content as it was. */
+/** `exact`: every move left the content as it was. `backward`: the first was found on the way back through history. */
 export type Fate =
-  { kind: "moved"; to: Path; commits: ObjectId[]; exact: boolean } | { kind: "deleted"; commit: ObjectId };
+  | { kind: "moved"; to: Path; commits: ObjectId[]; backward: boolean; exact: boolean }
+  | { kind: "deleted"; commit: ObjectId };
 
 export function describeFate(fate: Fate): string {
   return fate.kind === "moved"
-    ? `moved in ${fate.commits.map(shortId).join(", then ")}`
+    ? `moved ${fate.backward ? "the other way " : ""}in ${fate.commits.map(shortId).join(", then ")}`
     : `deleted in ${shortId(fate.commit)}`;
 }
 
@@ -163,18 +164,19 @@ export class BranchHistory {
   async #follow(start: Path, wholeLine: readonly ObjectId[], startsInPlace: Test): Promise<Fate | undefined> {
     const commits: ObjectId[] = [];
     const probed = new Set<ObjectId>();
-    let exact = true;
+    let [exact, backward] = [true, false];
     let [path, line, inPlace] = [start, wholeLine, startsInPlace];
     while (commits.length <= MAX_MOVES) {
       const [atStart, atTip] = await inPlace([line[0], line[line.length - 1]]);
       if (!atStart) return undefined;
-      if (atTip) return commits.length > 0 ? { kind: "moved", to: path, commits, exact } : undefined;
+      if (atTip) return commits.length > 0 ? { kind: "moved", to: path, commits, backward, exact } : undefined;
       const turn = await findTurn(this.budget.workspace.repository, line, inPlace, probed);
       ensure(this.#turns, start, () => []).push(turn);
       const step = await this.stepIn(this.budget.workspace, turn, path);
       if (step === "unclear") return undefined;
       // Seen backwards, a file's creation says nothing: the other end may have a copy of that commit.
       if (step === "deleted") return turn.backward ? undefined : { kind: "deleted", commit: turn.commit };
+      if (commits.length === 0) backward = turn.backward;
       commits.push(turn.backward ? turn.before : turn.commit);
       exact &&= step.exact;
       [path, line, inPlace] = [step.to, turn.onward, this.#exists(step.to)];

@@ -68,7 +68,8 @@ const COMMENTED_OUT = /^(?:\/\/|#)/;
 /** Whether a change only broke lines in other places, or commented them out or in, which people do and undo on purpose. */
 function keepsTheText(old: readonly string[], current: readonly string[]): boolean {
   if (wordsIn(old) !== wordsIn(current)) return false;
-  const isSwitched = (line: string, at: number): boolean => COMMENTED_OUT.test(line) !== COMMENTED_OUT.test(current[at]);
+  const isSwitched = (line: string, at: number): boolean =>
+    COMMENTED_OUT.test(line) !== COMMENTED_OUT.test(current[at]);
   return old.length !== current.length || [...old, ...current].every(isInBlockComment) || old.every(isSwitched);
 }
 
