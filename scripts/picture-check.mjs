@@ -1,5 +1,5 @@
 // Draws the check for a merge, roughly as GitHub lays it out. Build first.
-// usage: node scripts/picture-check.mjs [CASE.json] [OUT.png]   Given OUT.png, it draws the first annotations too.
+// usage: node scripts/picture-check.mjs [CASE.json | REPORT.json] [OUT.png]   Given OUT.png, it draws the first annotations too.
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -45,16 +45,22 @@ function pageOf({ conclusion, title, summary, annotations, actions }) {
 <h2>${text(title)}</h2>${body}${process.argv[3] ? notes.join("") : ""}`;
 }
 
+async function reportOf(sketch, directory) {
+  const repository = await openLocalRepository(buildRepository(sketch, directory));
+  const [base, head] = [await repository.resolveCommit("base"), await repository.resolveCommit("head")];
+  const { report } = await previewMerge(repository.store, { base, head, names, diffBytes: DIFF_BYTES });
+  await repository.close();
+  return report;
+}
+
 const directory = mkdtempSync(join(tmpdir(), "picture-check-"));
 const browser = await chromium.launch({
   executablePath: findProgram(BROWSER.names),
   args: ["--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"],
 });
 try {
-  const repository = await openLocalRepository(buildRepository(JSON.parse(readFileSync(casePath, "utf8")), directory));
-  const [base, head] = [await repository.resolveCommit("base"), await repository.resolveCommit("head")];
-  const { report } = await previewMerge(repository.store, { base, head, names, diffBytes: DIFF_BYTES });
-  await repository.close();
+  const given = JSON.parse(readFileSync(casePath, "utf8"));
+  const report = given.schema ? given : await reportOf(given, directory);
   const check = renderCheck(report, {
     baseName: names.base,
     headName: names.head,

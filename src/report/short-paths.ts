@@ -1,4 +1,4 @@
-import { groupBy } from "../engine/collections.js";
+import { ensure } from "../engine/collections.js";
 import { nameOf, type Path, parentsOf } from "../engine/objects/path.js";
 import type { Finding, FindingGroup, Report } from "../engine/report.js";
 
@@ -62,13 +62,16 @@ export function longPrefixOf(paths: readonly Path[]): string {
   return new Set(paths).size > 1 && prefix.length >= LONG_PREFIX ? prefix : "";
 }
 
+/** Paths as a tree of their names, read from the last. The name "" stands for the root. */
+type Endings = Map<string, Endings>;
+
 const known = new WeakMap<Report, ShortPaths>();
 
 /** Shortens the paths of one report, and never makes two of them read alike. */
 export class ShortPaths {
   /** All the findings' paths begin with this, and `inSentence` leaves it out. Empty if they share nothing long. */
   readonly prefix: string;
-  readonly #namesakes: Map<string | undefined, string[][]>;
+  readonly #endings: Endings = new Map();
 
   static of(report: Report): ShortPaths {
     if (!known.has(report)) known.set(report, new ShortPaths(report));
@@ -89,7 +92,8 @@ export class ShortPaths {
       ...(fix?.conflictedPaths ?? []),
       ...(fix?.changes.map(({ path }) => path) ?? []),
     ]);
-    this.#namesakes = groupBy([...all].map(namesOf), (names) => names.at(-1));
+    for (const path of all)
+      ["", ...namesOf(path)].reduceRight((endings, name) => ensure(endings, name, () => new Map()), this.#endings);
   }
 
   /** For a text that has stated `prefix`. */
@@ -107,18 +111,19 @@ export class ShortPaths {
     return short === `${GAP}/${nameOf(path)}` && !path.endsWith("/") ? nameOf(path) : short;
   };
 
-  /** Its last names, and the one nearest the end by which it differs from each namesake. */
+  /** Its last names, and each at which it parts from a path that ends as it does. */
   #keeping(path: Path, last: number): string {
     const names = namesOf(path).reverse();
     const kept = new Set([...names.keys()].slice(0, last));
-    let root = "";
-    for (const other of this.#namesakes.get(names[0]) ?? []) {
-      const first = names.findIndex((name, at) => name !== other.at(-1 - at));
-      // One that ends another is known only by where it begins.
-      if (first < 0 && other.length > names.length) root = "./";
-      kept.add(first < 0 && root ? names.length - 1 : first);
+    let endings: Endings | undefined = this.#endings;
+    for (const [at, name] of names.entries()) {
+      if (endings && endings.size > Number(endings.has(name))) kept.add(at);
+      endings = endings?.get(name);
     }
+    // One that ends another is known only by where it begins.
+    const isEnding = endings !== undefined && endings.size > Number(endings.has(""));
+    if (isEnding) kept.add(names.length - 1);
     const shown = names.map((name, at) => (kept.has(at) ? name : kept.has(at - 1) ? `${GAP}/` : ""));
-    return shown.includes(`${GAP}/`) ? root + shown.reverse().join("") : path;
+    return shown.includes(`${GAP}/`) ? (isEnding ? "./" : "") + shown.reverse().join("") : path;
   }
 }

@@ -4,7 +4,6 @@ import { CLEAN, CONFLICTED, checkoutOf, lines, readCase } from "./support.js";
 
 const CROSSED = readCase("identical-files-crossed");
 const TIE = readCase("true-tie");
-const HINT = "iris/tool.cfg -> src/iris/tool.cfg";
 const PICK = "git switch -q base && git cherry-pick";
 
 test.each([

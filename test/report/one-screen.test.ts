@@ -142,7 +142,7 @@ test.each([
 });
 
 test("on a refactoring's pull request, the diff has the carried line and no other conflict", async () => {
-  const [moved, kept] = [text("moved", 200), text("kept", 30)];
+  const [moved, kept] = [text("moved", 200), text("kept", 300)];
   const { preview } = await previewsOfSketch({
     ancestor: { "all.js": `${kept}\n${moved}` },
     base: [{ "all.js": `${kept.replace("keptValue3(", "ours(")}\n${moved.replace("movedValue180(", "EDIT(")}` }],
