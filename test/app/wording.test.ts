@@ -8,7 +8,6 @@ import {
   CROSSED_HINT,
   cloneOf,
   editsAfterMerge,
-  loadCase,
   ORDINARY,
   reactionsTo,
   refsOf,
@@ -45,7 +44,7 @@ test("a crossed edit is told in plain words, from the red check to the pull afte
 test("many findings have a count and a cause in the title, and a summary of one screen", async () => {
   const { repository, pull } = await app.pull(stranded(500), WRITABLE);
   const { title, summary } = repository.check(pull);
-  expect(title).toBe("500 new files would be in the wrong directory: main moved files from x/ to z/");
+  expect(title).toBe("500 new files are in x/, which main moved to z/");
   expect(unfoldedText(summary).split("\n").length).toBeLessThan(40);
 });
 
@@ -69,7 +68,11 @@ test("a split file has an annotation on each edit, and the hint follow is taken"
 
 test("a file's name and its lines stay text in the diff", async () => {
   const [name, content] = ["`<img src=x>@team", "```\n</details><img src=x>\n@team #1\n"];
-  const { repository, pull } = await app.pull({ ...loadCase("directory-moved"), head: [{ [`x/${name}`]: content }] });
+  const { repository, pull } = await app.pull({
+    ancestor: { [`x/${name}`]: text("a") },
+    base: [{ [`x/${name}`]: null, [`z/${name}`]: text("a").replaceAll(" = ", "   =   ") }],
+    head: [{ [`x/${name}`]: text("a") + content }],
+  });
   const { summary } = repository.check(pull);
   expect(codeBlocksOf(summary)).toContainEqual(expect.stringContaining("+```\n+</details><img src=x>\n+@team #1"));
   expect(toHtml(summary).replace(/<code[^>]*>.*?<\/code>/gs, "")).not.toMatch(/<img|@team/);
@@ -125,7 +128,7 @@ test("after a fix that a rebase would drop, the title names the safe buttons", a
   await app.after(repository.press(repository.check(pull)));
   expect(repository.check(pull)).toMatchObject({
     conclusion: "neutral",
-    title: expect.stringMatching(/^Use "Create a merge commit" or "Squash and merge": with "Rebase and merge", your/),
+    title: 'Use "Create a merge commit" or "Squash and merge", not "Rebase and merge"',
     actions: [],
   });
 });
