@@ -219,6 +219,12 @@ describe("no reference is stale", () => {
     replacing(["tide.data", "tide.model"])(JAVA),
   );
   isQuiet(
+    "in an example, whose relative path names nothing",
+    SCRIPT,
+    changesTo(SCRIPT, replacing(["src/", "packages/core/src/"])(SCRIPT)),
+    { "src/main.ts": `${SCRIPT["src/main.ts"]}warn(\`write:\nconst app = require("./my-app.js");\n\`);\n` },
+  );
+  isQuiet(
     "of a kind that the mover left dead",
     { ...SCRIPT, "old.json": '{ "entry": "src/net/http.ts" }\n' },
     changesTo(SCRIPT, renameNet(SCRIPT)),

@@ -1,5 +1,5 @@
 import { groupBy } from "../collections.js";
-import type { Decisions } from "../corrections/decisions.js";
+import { Decisions } from "../corrections/decisions.js";
 import { mergeAsDecided } from "../corrections/overrule.js";
 import { interpretHints } from "../corrections/reading/interpret.js";
 import type { Relinked } from "../corrections/relinking/relinker.js";
@@ -103,13 +103,27 @@ function draftOf({ merge }: Audit, relinked: Relinked, mended: MergeResult): Dra
 export async function withoutMereRewrites(audit: Audit, drafts: readonly Draft[]): Promise<Draft[]> {
   const follows = ({ kind }: Draft): boolean => kind === "missed-rename" || kind === "moved-code";
   let kept = [...drafts];
-  for (const parent of audit.disabled.includes("stale-reference") ? [] : PARENTS) {
+  if (audit.disabled.includes("stale-reference")) return kept;
+  for (const parent of PARENTS) {
     const isAsked = (draft: Draft): boolean => follows(draft) && draft.mover === opposite(parent);
     if (!kept.some(isAsked)) continue;
     const withdrawn = await audit.relinker.withdrawnFrom(parent);
     kept = kept.filter((draft) => !isAsked(draft) || !withdrawn.has(draft.source));
   }
-  return kept;
+  // Where a file kept its lines and only its references were rewritten, rewriting is exact and carrying is not.
+  const restyled = kept.filter(
+    ({ kind, source, picked, suggestion }) =>
+      (kind === "moved-code" || kind === "reformatted") && suggestion?.path === (picked ?? source),
+  );
+  if (restyled.length === 0) return kept;
+  const { merge, relinker } = audit;
+  const sources = new Set(restyled.map(({ source }) => source));
+  const { result, relinked } = await relinker.relink(new Decisions(), merge.result, (path) => sources.has(path));
+  const isMended = ({ places, rewrites }: Relinked): boolean =>
+    rewrites.every(({ evidence }) => isFirm(evidence)) &&
+    places.every((place) => conflictsAt(merge.result, place) && !conflictsAt(result, place));
+  const mended = new Set(relinked.filter(isMended).map(({ file }) => file.path));
+  return kept.filter((draft) => !mended.has(draft.source) || !restyled.includes(draft));
 }
 
 /** The files whose references are stale once the other drafts' suggestions are taken, and then any given decisions. */

@@ -61,11 +61,11 @@ export async function mend(
   const [old, theirs] = [ancestor, moved].map((each) => new Set(linesOf(each)));
   const isIn = (lines: ReadonlySet<string>, passage: string): boolean =>
     linesOf(passage).every((line) => lines.has(line));
-  const found = (await findRewrites(holder, (line) => !theirs.has(line), moved)).filter(isEditors);
+  const found = (await findRewrites({ ...holder, theirs: moved }, (line) => !theirs.has(line))).filter(isEditors);
   // Of the lines that the mover kept, only those with a like reference show anything.
   const mayShow = (line: string): boolean =>
     !theirs.has(line) || found.some(({ context, from }) => context !== "import" || line.includes(from));
-  const earlier = (await findRewrites({ ...holder, text: ancestor }, mayShow, moved)).filter(
+  const earlier = (await findRewrites({ ...holder, text: ancestor, theirs: moved }, mayShow)).filter(
     ({ needsImport }) => !needsImport,
   );
   const passages = passagesOf(ancestor, earlier);

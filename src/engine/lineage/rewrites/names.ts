@@ -168,6 +168,7 @@ export function targetOfDots(holder: Holder, text: string): Target | undefined {
   if (!dots) return undefined;
   const path = posix.join(holder.path, "../".repeat(dots.length), rest.replaceAll(".", "/")).replace(/^\.\/?$|\/$/, "");
   const node = places.find(`${path}.py`) ?? places.find(path);
+  if (!node && !places.isFixed(path, holder.path)) return undefined;
   return {
     node,
     from: text,

@@ -78,7 +78,7 @@ function relativeTarget(holder: Holder, { text, context }: Mention, written: Pat
   const isExplicit = /^\.\.?(?:\/|$)/.test(written);
   const found = resolve(holder, path, context);
   const isSure = context === "import" || context === "link";
-  if (!found && !(isSure && isExplicit)) return undefined;
+  if (!found && !(isSure && isExplicit && holder.places.isFixed(path, holder.path))) return undefined;
   return {
     node: found?.node ?? undefined,
     from: text,
@@ -88,7 +88,12 @@ function relativeTarget(holder: Holder, { text, context }: Mention, written: Pat
       const relative = posix.relative(`/${parentOf(holder.place)}`, `/${found?.node ? found.write(to) : to}`);
       const needsDot = written.startsWith("./") || written === "." || (isExplicit && context === "import");
       const lead = needsDot && !/^\.\.(?:\/|$)/.test(relative) ? "./" : "";
-      return (lead + relative).replace(/\/$|^$/, relative ? "" : lead ? "" : ".") + (written.endsWith("/") ? "/" : "");
+      const spelled =
+        (lead + relative).replace(/\/$|^$/, relative ? "" : lead ? "" : ".") + (written.endsWith("/") ? "/" : "");
+      // A directory has several spellings, and the mover's tool may have chosen another.
+      const isTheirs = (each: string): boolean =>
+        ["'", '"'].some((quote) => holder.theirs?.includes(quote + each + quote));
+      return [spelled, spelled.replace(/\/(?:index)?$/, "")].find(isTheirs) ?? spelled;
     },
   };
 }

@@ -1,7 +1,7 @@
 import { groupBy, isDefined } from "../../collections.js";
 import type { PathNode } from "../../merge/path-node.js";
 import { ANCESTOR } from "../../merge/sides.js";
-import { directoryAbove, isInside, nameOf, type Path, reroot } from "../../objects/path.js";
+import { directoryAbove, isInside, nameOf, type Path, parentOf, parentsOf, reroot } from "../../objects/path.js";
 import type { Version } from "../../objects/tree.js";
 import type { Lineage } from "../lineage.js";
 import type { Whereabouts } from "./moved-files.js";
@@ -51,6 +51,19 @@ export class Places {
     if (placed !== undefined) return placed ?? undefined;
     const source = node.file(ANCESTOR);
     return source && moves.of(source);
+  }
+
+  /** Whether a path at which nothing was found still means a fixed place: an unread file, or one that is not tracked. */
+  isFixed(path: Path, holder: Path): boolean {
+    const { merge, parent } = this.mover;
+    const above =
+      parentsOf(path)
+        .map((each) => merge.walk.find(each))
+        .find(isDefined) ?? merge.walk.root;
+    return (
+      above.directory(parent) !== undefined &&
+      !(above.isRead && above.path === parentOf(holder) && above.path === parentOf(path))
+    );
   }
 
   /** The content that a path has in the result, as far as the mover gave it. */

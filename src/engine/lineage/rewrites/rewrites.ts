@@ -198,10 +198,10 @@ function withoutOverlaps(rewrites: readonly Rewrite[]): Rewrite[] {
 }
 
 /**
- * The mover's refactoring, made again on those lines of a text that are `wanted`. `theirs` is the mover's version of the
- * file. The answer is whole only if the refactoring has nothing to catch up with afterwards.
+ * The mover's refactoring, made again on those lines of a text that are `wanted`. The answer is whole only if
+ * the refactoring has nothing to catch up with afterwards.
  */
-export async function findRewrites(holder: Holder, wanted: (line: string) => boolean, theirs = ""): Promise<Rewrite[]> {
+export async function findRewrites(holder: Holder, wanted: (line: string) => boolean): Promise<Rewrite[]> {
   const replaced = findReplaced(holder.path, holder.text, wanted, holder.replacements ?? []);
   if (hasNoReferences(holder.path)) return replaced;
   const lines = holder.text.split(/(?<=\n)/);
@@ -229,6 +229,6 @@ export async function findRewrites(holder: Holder, wanted: (line: string) => boo
     rewrites.push(await rewriteMention(holder, sighting));
   const found = withoutOverlaps([...rewrites.filter(isDefined), ...replaced]);
   if (!holder.system?.declared) return found;
-  const types = await rewriteTypes(holder, sightings, `${theirs}\n${applyRewrites(holder.text, found)}`);
+  const types = await rewriteTypes(holder, sightings, `${holder.theirs ?? ""}\n${applyRewrites(holder.text, found)}`);
   return withoutOverlaps([...found, ...types]);
 }

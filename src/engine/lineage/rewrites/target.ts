@@ -15,6 +15,8 @@ export interface Holder {
   system: ModuleSystem | undefined;
   /** A byte string. */
   text: string;
+  /** The mover's version of it. */
+  theirs?: string;
   /** Learned from the mover's change to this very file. */
   replacements?: readonly Replacement[];
 }
