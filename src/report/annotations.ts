@@ -5,7 +5,7 @@ import { choicesOf, describeChoice } from "./choices.js";
 import { asOpening, effectInBrief, effectOf } from "./effects.js";
 import { fitTitle } from "./headline.js";
 import type { HintToCopy } from "./local-command.js";
-import { ShortPaths } from "./short-paths.js";
+import { pathsNamedBy, ShortPaths, withPathsShown } from "./short-paths.js";
 import { awaitingChoice, isAdvice, isLoud } from "./verdict.js";
 import { describeFinding, describeMove, type SideNames } from "./wording.js";
 
@@ -91,8 +91,9 @@ function annotationOf(
   style: AnnotationStyle,
   paths: ShortPaths,
 ): Annotation {
+  const short = (text: string): string => withPathsShown(text, pathsNamedBy(finding), paths.brief);
   const choices = choicesOf(finding).map((choice) => [
-    `${choice.label}: ${describeChoice(choice, (path) => path)}. ${choice.reasons}`.trimEnd(),
+    `${choice.label}: ${describeChoice(choice, paths.brief)}. ${short(choice.reasons)}`.trimEnd(),
     style.toCopy(choice.hint),
   ]);
   const fixed = isLoud(finding) && !awaits;
@@ -100,7 +101,7 @@ function annotationOf(
   const others = choices.filter(([, hint]) => !fixed || finding.hint === null || hint !== style.toCopy(finding.hint));
   const blocks = [
     place.note ? [place.note] : [],
-    [describeFinding(finding)],
+    [short(describeFinding(finding))],
     fixed ? style.howToFix : [],
     others.length > 0
       ? [`${fixed ? "If that is not what you meant" : "To say what is right"}, ${style.howToChoose}:`]

@@ -43,7 +43,17 @@ export function fixFilesOf({ findings, merge }: Report, fix: Fix): FixFile[] {
   );
   const stuck = new Set(fix.conflictedPaths);
   const rank = ({ path, patch, movedFrom }: FixFile): number =>
-    patch === null ? (movedFrom ? 3 : 4) : stuck.has(path) ? 2 : homes.has(path) ? 0 : 1;
+    patch === null
+      ? movedFrom
+        ? 4
+        : 5
+      : stuck.has(path)
+        ? gitsConflicts.has(path)
+          ? 3
+          : 2
+        : homes.has(path)
+          ? 0
+          : 1;
   return files.sort((a, b) => rank(a) - rank(b));
 }
 

@@ -29,7 +29,7 @@ function leadOf(total: number, left: number, added: number): string {
   const settles =
     settled > 0
       ? `settles ${left > 0 ? `${settled} of ${count(total, "conflict")}` : total > 1 ? `all ${count(total, "conflict")}` : "git's conflict"}`
-      : `puts the changes where they belong, but ${total > 1 ? `settles none of the ${count(total, "conflict")}` : "the conflict stays"}`;
+      : `puts the changes where they belong, but ${total > 1 ? `${total > 2 ? `all ${total}` : "both"} conflicts stay` : "the conflict stays"}`;
   const remain = settled > 0 && left > 0 ? `; ${left > 1 ? `these ${left} remain` : "this one remains"}` : "";
   const more =
     added > 0 ? `${left > 0 ? ", and it" : ", but"} brings out ${added > 1 ? `${added} others` : "another"}` : "";
@@ -56,9 +56,9 @@ export function fixOutlook({ merge, findings, method }: Report, fix: Fix): FixOu
     const rest = isPartlyDone ? "the fix settles only a part of it" : describe(conflict);
     if (heirs.length === 0) return own.length > 0 ? [{ paths: own, why: () => rest }] : [];
     const why = (show: ShowPath): string =>
-      own.length > 0
+      own.length === 1
         ? `some changes to the first belong in the other${heirs.length > 1 ? "s" : ""}, and meet other changes there`
-        : `the changes carried from ${show(conflict.paths[0])} meet other changes ${heirs.length > 1 ? "in each" : "here"}`;
+        : `the changes carried from ${show(conflict.paths[0])} meet other changes ${own.length + heirs.length > 1 ? "in each" : "here"}`;
     return [{ paths: [...own, ...heirs], why }];
   });
   const whyNew =

@@ -24,7 +24,8 @@ interface Style extends FindingsStyle {
 
 /** Up to so many are told in full, if there is room. More are a row for each cause. */
 const TOLD_IN_FULL = 3;
-const ROWS = 6;
+/** How many rows there are on a full screen, and on one with room. */
+const ROWS = [6, 15];
 const EXAMPLES = 10;
 const PATH_BYTES = 500;
 /** For the fixed sentences and folds around a group. */
@@ -39,12 +40,10 @@ export function findingsSection(report: Report, given: FindingsStyle, maxBytes: 
     show: (path: string) => clipStart(paths.inSentence(path), PATH_BYTES),
   };
   const prefix = paths.prefix && `These paths are in ${codeSpan(clipStart(paths.prefix, PATH_BYTES))}.`;
-  const rows = list(
-    causeRows(report, given).map(({ text, paths }) => markdownWithPaths(text, paths, style.show)),
-    ROWS,
-  );
+  const causes = causeRows(report, given).map(({ text, paths }) => markdownWithPaths(text, paths, style.show));
+  const rowLists = ROWS.map((most) => list(causes, most));
   const { groups, leftOut } = selectFindings(report, {
-    total: maxBytes - 2 * FRAME_BYTES - Buffer.byteLength(prefix + rows),
+    total: maxBytes - 2 * FRAME_BYTES - Buffer.byteLength(prefix + rowLists[1]),
     examples: EXAMPLES,
     cost: (finding, opens) =>
       Buffer.byteLength(`${findingBlock(finding, style)}\n\n`) +
@@ -67,19 +66,21 @@ export function findingsSection(report: Report, given: FindingsStyle, maxBytes: 
   ];
   const notices = fold(count(sizeOf(quiet), "notice"), [loud.length === 0 && prefix, ...blocksOf(quiet)]);
   const lead = loud.length > 0 && prefix;
-  const brief = paragraphs([
-    lead,
-    rows,
-    fold("The open questions, with a line for each answer", blocksOf(asked)),
-    fold(`${asked.length > 0 ? "The other findings" : "Each finding"} in full`, [
-      ...blocksOf(others),
-      others.length > 0 && omission,
+  const briefs = rowLists.map((rows) =>
+    paragraphs([
+      lead,
+      rows,
+      fold("The open questions, with a line for each answer", blocksOf(asked)),
+      fold(`${asked.length > 0 ? "The other findings" : "Each finding"} in full`, [
+        ...blocksOf(others),
+        others.length > 0 && omission,
+      ]),
+      notices,
+      others.length === 0 && omission,
     ]),
-    notices,
-    others.length === 0 && omission,
-  ]);
+  );
   const isFew = sizeOf(loud) <= TOLD_IN_FULL && loud.length > 0;
-  return { forms: [brief, ...(isFew ? [paragraphs([lead, ...blocksOf(loud), notices, omission])] : [])], rank };
+  return { forms: [...briefs, ...(isFew ? [paragraphs([lead, ...blocksOf(loud), notices, omission])] : [])], rank };
 }
 
 function groupBlock({ group, findings }: ShownGroup, style: Style): string {

@@ -36,8 +36,8 @@ const BLIND_SPOTS: Readonly<Record<FindingKind, string>> = {
   "add-add": "",
   "moved-code": "Git follows only whole files, and not code that moves within or between them. ",
   "stale-reference": "Git merges lines, and does not know what they refer to. ",
-  "undone-change": "To git, moved code is new text, whichever version it was copied from. ",
-  "doubled-code": "To git, a move is a deletion and an insertion, and it keeps each side's insertion. ",
+  "undone-change": "Git takes moved code for new text, whichever version it was copied from. ",
+  "doubled-code": "Git takes a move for a deletion and an insertion, and keeps each side's insertion. ",
   reformatted: "Git compares whole lines, so it takes a new layout for a change to each of them. ",
 };
 

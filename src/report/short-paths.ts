@@ -51,6 +51,12 @@ export function splitAtPaths(text: string, paths: readonly Path[]): string[] {
   return [...parts, text.slice(done)];
 }
 
+/** A plain-text sentence, with the paths in it written in another way. */
+export const withPathsShown = (text: string, paths: readonly Path[], show: ShowPath): string =>
+  splitAtPaths(text, paths)
+    .map((part, at) => (at % 2 === 1 ? show(part) : part))
+    .join("");
+
 /** The directory, with its slash, that all these are beneath, if it is long enough to be worth saying once. */
 export function longPrefixOf(paths: readonly Path[]): string {
   let prefix = paths[0]?.replace(/[^/]*\/?$/, "") ?? "";

@@ -8,7 +8,7 @@ import { headline } from "./headline.js";
 import { commandsOut, flagFor, type HintToCopy, TOO_MANY_HINTS } from "./local-command.js";
 import { fitScreen, fixed, SCREEN_LINES, type Section } from "./screen.js";
 import { type ShownGroup, selectFindings } from "./selection.js";
-import { directoriesOf, longPrefixOf, pathsNamedBy, ShortPaths, type ShowPath, splitAtPaths } from "./short-paths.js";
+import { directoriesOf, longPrefixOf, pathsNamedBy, ShortPaths, type ShowPath, withPathsShown } from "./short-paths.js";
 import { terminalPath, terminalText } from "./terminal-text.js";
 import { isAdvice, isLoud, type Verdict, verdictOf } from "./verdict.js";
 import {
@@ -120,11 +120,7 @@ export function renderText(report: Report, options: TextOptions): string {
 }
 
 const sentenceOf = (text: string, paths: readonly string[], { show }: Pen): string =>
-  terminalText(
-    splitAtPaths(text, paths)
-      .map((part, at) => (at % 2 === 1 ? show(part) : part))
-      .join(""),
-  );
+  terminalText(withPathsShown(text, paths, show));
 
 /** A row for each cause; the same with the first finding in full; and all in full. */
 function findingsSection(report: Report, options: TextOptions, pen: Pen): Section {
