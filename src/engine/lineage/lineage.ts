@@ -5,8 +5,9 @@ import { type Changes, readChanges } from "../merge/changes.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import type { Pairing } from "../merge/pairing.js";
 import type { FileEntry } from "../merge/path-node.js";
-import { opposite, type Parent } from "../merge/sides.js";
+import { ANCESTOR, opposite, type Parent } from "../merge/sides.js";
 import type { Path } from "../objects/path.js";
+import type { RecentCache } from "../objects/recent-cache.js";
 import type { ObjectId } from "../objects/store.js";
 import type { Workspace } from "../objects/workspace.js";
 import { Neighbours } from "./files/neighbours.js";
@@ -61,6 +62,17 @@ export class Lineage {
       const { bases } = await findFork(this.workspace.repository, [commit], this.line?.slice(-1) ?? []);
       return !bases.includes(commit);
     });
+  }
+
+  /** Something that hangs on the ancestor and this side alone. Every branch that forked there shares it. */
+  shared<Value>(newCache: () => RecentCache<string, Value>, compute: () => Value): Value {
+    const { trees } = this.merge;
+    const [cache, key] = [this.workspace.repository.cache(newCache), trees[ANCESTOR] + trees[this.parent]];
+    const known = cache.get(key);
+    if (known !== undefined) return known;
+    const value = compute();
+    cache.set(key, value);
+    return value;
   }
 
   /** Git's pick. */

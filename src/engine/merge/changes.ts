@@ -81,6 +81,16 @@ export class FileSet {
     return this.#all;
   }
 
+  /** The first files that pass a test, at no cost for those that come after. */
+  first(count: number, test: (file: FileEntry) => boolean): FileEntry[] {
+    const files: FileEntry[] = [];
+    for (let at = 0; at < this.rows.length && files.length < count; at++) {
+      const file = this.directory.table.file(this.rows[at], this.tree);
+      if (test(file)) files.push(file);
+    }
+    return files;
+  }
+
   get isEmpty(): boolean {
     let found = false;
     this.directory.table.visit(this.directory.row, (_, shape) => {

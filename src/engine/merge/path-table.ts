@@ -73,6 +73,8 @@ export class PathTable {
   size = ROOT;
   #cells = new Int32Array(16 * WIDTH);
   readonly #listings: Listing[];
+  /** Of `entries`, how many each directory that has been read had. It has one place for three `#listings`. */
+  readonly #entriesIn: number[] = [0];
   readonly #byName = new Map<Row, KeyIndex>();
   /** An entry that is equal in all three trees gets a row only when it is asked for by name. */
   readonly #unchanged = new Map<Row, Map<string, Row | undefined>>();
@@ -102,6 +104,11 @@ export class PathTable {
 
   isRead(directory: Row): boolean {
     return this.#cells[directory * WIDTH + FIRST] !== 0;
+  }
+
+  /** The first row of a directory that has been read. The others follow it. */
+  firstIn(directory: Row): Row {
+    return this.#cells[directory * WIDTH + FIRST];
   }
 
   /** It is empty if the tree has no directory there, or if that has not been read. */
@@ -236,13 +243,42 @@ export class PathTable {
         isAncestors ? this.#listings[own] : shape.isDirectoryIn(tree as Tree) ? listings[next++] : Listing.EMPTY,
       );
     }
-    this.#cells[directory * WIDTH + LISTINGS] = own;
-    this.#cells[directory * WIDTH + FIRST] = this.size;
+    const { entries } = this;
+    this.#begin(directory, own);
     if (shape.listed.length === 1 && !shape.isDirectoryInAll) this.#fillFromOne(directory, shape);
     else this.#fillFromSeveral(directory);
+    this.#finish(directory, entries);
+  }
+
+  /** Gives the same rows as `fill`, by copying those of another table's directory with the same path and versions. */
+  fillLike(directory: Row, other: PathTable, twin: Row): void {
+    const { entries } = this;
+    const theirs = other.#cells[twin * WIDTH + LISTINGS];
+    this.#begin(directory, this.#listings.length);
+    for (let tree = ANCESTOR; tree <= THEIRS; tree++) this.#listings.push(other.#listings[theirs + tree]);
+    const [first, end] = [other.firstIn(twin), other.#cells[twin * WIDTH + END]];
+    while ((this.size + end - first) * WIDTH > this.#cells.length) this.#grow();
+    const [cells, source] = [this.#cells, other.#cells];
+    for (let from = first * WIDTH; from < end * WIDTH; from += WIDTH) {
+      const row = this.size++ * WIDTH;
+      for (let cell = 0; cell < PARENT; cell++) cells[row + cell] = source[from + cell];
+      cells[row + PARENT] = directory;
+      cells[row + FLAGS] = this.#flagsIn(directory, source[from + FLAGS] & 0xff);
+    }
+    this.entries += other.#entriesIn[theirs / 3];
+    this.#finish(directory, entries);
+  }
+
+  #begin(directory: Row, listings: number): void {
+    this.#cells[directory * WIDTH + LISTINGS] = listings;
+    this.#cells[directory * WIDTH + FIRST] = this.size;
+  }
+
+  #finish(directory: Row, entriesBefore: number): void {
+    this.#entriesIn.push(this.entries - entriesBefore);
     this.#cells[directory * WIDTH + END] = this.size;
     const keeper = ((this.#cells[directory * WIDTH + FLAGS] >> KEEPER_SHIFT) & 0b11) as Parent | 0;
-    if (keeper !== 0 && shape.changedBy(keeper)) this.#markNeed(directory, keeper);
+    if (keeper !== 0 && this.shapeOf(directory).changedBy(keeper)) this.#markNeed(directory, keeper);
   }
 
   #fillFromSeveral(directory: Row): void {

@@ -3,6 +3,7 @@ import type { Listing } from "../objects/listing.js";
 import { type Path, parentOf } from "../objects/path.js";
 import type { ObjectId } from "../objects/store.js";
 import type { Workspace } from "../objects/workspace.js";
+import { EarlierTable, keepTable } from "./earlier-table.js";
 import { NodeTable, type PathNode } from "./path-node.js";
 import { ROOT, type Row } from "./path-table.js";
 import type { Shape } from "./shape.js";
@@ -16,13 +17,15 @@ export class TreeWalk {
   readonly table: NodeTable;
   readonly root: PathNode;
   readonly #wholly = new Set<Parent>();
+  readonly #earlier: EarlierTable | undefined;
 
   constructor(
     readonly workspace: Workspace,
-    trees: Triple<ObjectId>,
+    private readonly trees: Triple<ObjectId>,
   ) {
     this.table = new NodeTable(trees);
     this.root = this.table.node(ROOT);
+    this.#earlier = EarlierTable.for(workspace.repository, this.table, trees);
   }
 
   /** How many tree entries it has read. */
@@ -56,7 +59,9 @@ export class TreeWalk {
   async readChangedBy(parent: Parent, directories: readonly PathNode[]): Promise<void> {
     if (this.#wholly.has(parent)) return;
     await this.read(directories, (row) => this.table.shapeOf(row).changedBy(parent));
-    if (directories.includes(this.root)) this.#wholly.add(parent);
+    if (!directories.includes(this.root)) return;
+    this.#wholly.add(parent);
+    keepTable(this.workspace.repository, this.table, parent, this.trees[parent]);
   }
 
   /** The node of a path, if the directories above it have been read. */
@@ -66,7 +71,9 @@ export class TreeWalk {
 
   async #readLevel(level: readonly Row[]): Promise<void> {
     const unread = level.filter((row) => !this.table.isRead(row));
-    this.#fill(unread, await this.workspace.readListings(this.#idsOf(unread)));
+    const twins = this.#earlier ? unread.map((row) => this.#earlier?.sameAs(row)) : [];
+    const unknown = twins.length > 0 ? unread.filter((_, at) => !twins[at]) : unread;
+    this.#fill(unread, twins, await this.workspace.readListings(this.#idsOf(unknown)));
   }
 
   #idsOf(directories: readonly Row[]): ObjectId[] {
@@ -78,14 +85,18 @@ export class TreeWalk {
     return ids;
   }
 
-  #fill(directories: readonly Row[], listings: readonly Listing[]): void {
+  #fill(directories: readonly Row[], twins: readonly (Row | undefined)[], listings: readonly Listing[]): void {
     const { table } = this;
     const { treeEntries, depth } = this.workspace.limits;
     for (let at = 0, next = 0; at < directories.length; at++) {
       const row = directories[at];
+      const twin = twins[at];
       // Another read may have come first.
-      if (!table.isRead(row)) table.fill(row, listings, next);
-      next += table.shapeOf(row).listed.length;
+      if (!table.isRead(row)) {
+        if (twin && this.#earlier) table.fillLike(row, this.#earlier.earlier, twin);
+        else table.fill(row, listings, next);
+      }
+      if (!twin) next += table.shapeOf(row).listed.length;
       if (table.entries > treeEntries)
         throw new PreviewError("limit", `the changed directories hold more than ${treeEntries} entries`);
       if (table.depthOf(row) > depth) throw new PreviewError("limit", `directories are nested more than ${depth} deep`);

@@ -123,7 +123,7 @@ export class Neighbours {
     if (wanted.length === 0) return;
     const { added, deleted } = this.changes;
     const names = [...new Set(wanted.map(({ name }) => name))];
-    const unexplained = added.all.filter((file) => !this.origin(file));
+    const unexplained = added.first(SMALL_POOL + 1, (file) => !this.origin(file));
     const namesakes = names.flatMap((name) => added.named(name)).filter((file) => !this.origin(file));
     const rivals = names.flatMap((name) => deleted.named(name)).filter((file) => !this.successor(file));
     const pool = unexplained.length <= SMALL_POOL ? unexplained : namesakes;

@@ -22,6 +22,8 @@ export interface Whereabouts {
 
 /** Every pull request against one base asks about the same moves. Null: it went nowhere. */
 const newCache = (): RecentCache<string, Whereabouts | null> => new RecentCache(100_000, () => 1);
+const newDirectoryCache = (): RecentCache<string, Map<string, Path[]>> =>
+  new RecentCache(50_000, ({ size }) => size + 1);
 
 /** Where one side put the files that something refers to. Git pairs only those that the other side changed. */
 export class MovedFiles {
@@ -29,7 +31,7 @@ export class MovedFiles {
   readonly #directories = new Map<PathNode, Promise<Whereabouts | undefined>>();
   /** Asked for and not yet traced: reading them one by one would cost a request each. */
   readonly #wanted = new Set<FileEntry>();
-  #byName: Map<string, PathNode[]> | undefined;
+  #byName: Map<string, Path[]> | undefined;
   #hasLearned = false;
   questions = 0;
 
@@ -65,26 +67,28 @@ export class MovedFiles {
 
   /** The directories that lost files or may have another namespace, and whose name, or its last dotted part, is this. */
   directoriesNamed(name: string): readonly PathNode[] {
-    return this.#depleted.get(name) ?? [];
+    return (this.#depleted.get(name) ?? []).map((path) => this.mover.merge.walk.find(path) as PathNode);
   }
 
   get directoryNames(): string[] {
     return [...this.#depleted.keys()];
   }
 
-  get #depleted(): Map<string, PathNode[]> {
-    if (!this.#byName) {
+  get #depleted(): Map<string, Path[]> {
+    this.#byName ??= this.mover.shared(newDirectoryCache, () => {
+      const { table } = this.mover.merge.walk;
       const directories = new Set<PathNode>();
-      for (const { node } of this.mover.changes.deleted.all)
-        for (let above = node.parent; above?.parent && !directories.has(above); above = above.parent)
+      for (const row of this.mover.changes.deleted.rows)
+        for (let above = table.node(table.parentOf(row)); above.parent && !directories.has(above); above = above.parent)
           directories.add(above);
       const { changes, parent } = this.mover;
       for (const above of new Set(
         changes.before.all.filter(declaresNamespace).map(({ node }) => node.parent as PathNode),
       ))
         if (isRewrittenInPlace(above, parent)) directories.add(above);
-      this.#byName = groupBy(directories, ({ name }) => name.slice(name.lastIndexOf(".") + 1));
-    }
+      const byName = groupBy(directories, ({ name }) => name.slice(name.lastIndexOf(".") + 1));
+      return new Map([...byName].map(([name, nodes]) => [name, nodes.map(({ path }) => path)]));
+    });
     return this.#byName;
   }
 

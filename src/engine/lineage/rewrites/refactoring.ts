@@ -1,4 +1,5 @@
 import type { FileEntry } from "../../merge/path-node.js";
+import { RecentCache } from "../../objects/recent-cache.js";
 import type { ObjectId } from "../../objects/store.js";
 import { moduleSystemOf } from "../../syntax/modules.js";
 import { stemOf } from "../../syntax/path-words.js";
@@ -15,6 +16,8 @@ const FEW_FILES = 300;
 const ONLY_DOTS = String.raw`(?:from |\()["']?\.[./]*["' ]`;
 
 const wordOf = (name: string): string => /\w+/.exec(name)?.[0].toLowerCase().replaceAll("_", "") ?? "";
+
+const newWordCache = (): RecentCache<string, Set<string>> => new RecentCache(100_000, ({ size }) => size + 1);
 
 /** All that one side did which can leave a reference stale. It is worked out as references ask for it. */
 export class Refactoring {
@@ -49,10 +52,12 @@ export class Refactoring {
 
   /** A line that has none of these names nothing that was removed. */
   get words(): ReadonlySet<string> {
-    if (!this.#words) {
-      const names = [...this.mover.changes.deleted.all.map(({ name }) => stemOf(name)), ...this.moves.directoryNames];
-      this.#words = new Set(names.map(wordOf));
-    }
+    const { merge, changes } = this.mover;
+    this.#words ??= this.mover.shared(newWordCache, () => {
+      const removed = changes.deleted.rows.map((row) => stemOf(merge.walk.table.nameOf(row)));
+      const names = [...removed, ...this.moves.directoryNames];
+      return new Set(names.map(wordOf));
+    });
     return this.#words;
   }
 
