@@ -12,6 +12,7 @@ import { followInstallation } from "./follow-installation.js";
 import { forgetRepositories } from "./forget-repositories.js";
 import { previewMergeGroup } from "./preview-merge-group.js";
 import { previewPull } from "./preview-pull.js";
+import { reportImpact } from "./report-impact.js";
 import { rerunCheck } from "./rerun-check.js";
 
 const LOCK_POLL_MS = 150;
@@ -49,6 +50,8 @@ function dispatch(context: JobContext, task: Task): Promise<void> {
       return rerunCheck(context, task);
     case "merge-group":
       return previewMergeGroup(context, task);
+    case "impact":
+      return reportImpact(context, task);
     case "follow-base":
       return followBase(context, task);
     case "follow-installation":
@@ -70,7 +73,7 @@ async function runInTurn(
 ): Promise<void> {
   const { backend, github } = services;
   const installation = installationOf(job.task);
-  if (installation && laneOf(job.task) === "background") github.limits.assertSpare(installation);
+  if (installation && laneOf(job.task) !== "foreground") github.limits.assertSpare(installation);
   const name = lockOf(job.task);
   const lock = name === null ? undefined : await backend.tryLock(name);
   if (lock === null) throw new Postponed(LOCK_POLL_MS, "another job has its turn");
@@ -81,7 +84,10 @@ async function runInTurn(
       ...services,
       attempt,
       signal,
-      enqueue: (task) => backend.queue.add(newJob(task, job.delivery, job.receivedAt)),
+      async enqueue(task) {
+        const next = newJob(task, job.delivery, job.receivedAt);
+        await (laneOf(task) === "idle" ? services.whenIdle?.(next) : backend.queue.add(next));
+      },
       async beforeWrite() {
         if (!(await hasTurn())) throw new Postponed(LOCK_POLL_MS, "the job lost its turn");
       },

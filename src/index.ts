@@ -8,4 +8,6 @@ export type { GitObject, ObjectId, ObjectStore, ObjectType } from "./engine/obje
 export type { Preview, PreviewOptions, ReplayOptions, StageEntry } from "./engine/options.js";
 export type * from "./engine/report.js";
 export { type LocalRepository, openLocalRepository } from "./git/local-repository.js";
+export type { Branch, BranchImpact, BranchOutcome, Impact } from "./impact/impact.js";
+export { type ImpactOptions, previewImpact } from "./impact/preview-impact.js";
 export { Previewer, previewMerge } from "./parsers/previewer.js";

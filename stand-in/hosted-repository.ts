@@ -82,7 +82,13 @@ export class HostedRepository implements RepositoryState {
   /** With `fork`, the branch leaves this repository, and only refs/pull/ holds its commits. */
   async openPull(
     branch: string,
-    { base = this.defaultBranch, fork = false, editable = false, stack = "" } = {},
+    {
+      base = this.defaultBranch,
+      fork = false,
+      editable = false,
+      stack = "",
+      lines = { additions: 0, deletions: 0 },
+    } = {},
   ): Promise<PullRequest> {
     const pull: PullRequest = {
       number: this.pulls.length + 1,
@@ -93,6 +99,7 @@ export class HostedRepository implements RepositoryState {
       fork,
       editable,
       stack,
+      lines,
     };
     if (fork) {
       await git(this.directory, "update-ref", headRef(pull), pull.head);

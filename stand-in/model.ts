@@ -33,6 +33,8 @@ export interface PullRequest {
   fork: boolean;
   /** For a fork: whether its owner allows edits by maintainers. */
   editable?: boolean;
+  /** As GitHub counts them. It is up to a test to say. */
+  lines?: { additions: number; deletions: number };
   /** The trunk of the stack that it is in. */
   stack?: string;
   /** GitHub's test merge, where it has made one. */

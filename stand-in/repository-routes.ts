@@ -32,8 +32,9 @@ export function repositoryRoutes(world: World): Routes {
       answer({ params }, repository) {
         const pull = repository.pulls.find(({ number }) => number === Number(params.pull_number));
         if (!pull) return NOT_FOUND;
-        // The list does not have this field.
-        return ok({ ...pullView(world, repository, pull), maintainer_can_modify: pull.editable ?? false });
+        // The list does not have these fields.
+        const details = { maintainer_can_modify: pull.editable ?? false, additions: 0, deletions: 0, ...pull.lines };
+        return ok({ ...pullView(world, repository, pull), ...details });
       },
     },
     "GET /repos/{owner}/{repo}/collaborators/{username}/permission": {

@@ -42,9 +42,14 @@ export function page<Item>(
 ): ApiAnswer {
   const size = Math.min(100, Number(url.searchParams.get("per_page") ?? 30));
   const number = Number(url.searchParams.get(parameter) ?? 1);
-  const next = new URL(url);
-  next.searchParams.set(parameter, String(number + 1));
-  const headers = number * size < items.length ? { link: `<${next}>; rel="next"` } : undefined;
+  const link = (rel: string, to: number): string => {
+    const target = new URL(url);
+    target.searchParams.set(parameter, String(to));
+    return `<${target}>; rel="${rel}"`;
+  };
+  const last = Math.ceil(items.length / size);
+  const links = [link("next", number + 1), ...(parameter === "page" ? [link("last", last)] : [])];
+  const headers = number < last ? { link: links.join(", ") } : undefined;
   return { status: 200, body: view(items.slice((number - 1) * size, number * size)), headers };
 }
 

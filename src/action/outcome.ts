@@ -46,6 +46,8 @@ export class Outcome {
   readonly #verdicts = new Map<string, PostedCheck>();
   /** The pull requests that each cause has left undone. */
   readonly #failures = new Map<string, Set<number>>();
+  /** What was left undone that no verdict depends on. */
+  readonly #omissions = new Set<string>();
 
   get failed(): boolean {
     return this.#failures.size > 0;
@@ -60,9 +62,15 @@ export class Outcome {
     if (error instanceof Postponed) return false;
     const isOver =
       error instanceof RateLimited
-        ? error.until > this.#startedAt + LONGEST_RUN_MS
+        ? task.kind === "impact" || error.until > this.#startedAt + LONGEST_RUN_MS
         : attempt >= ATTEMPTS || hasStatus(error, 401, 403) || error instanceof Unsupported;
     if (!isOver) return false;
+    if (task.kind === "impact") {
+      this.#omissions.add(
+        `What landing #${task.pull} does to other pull requests was not worked out. ${explain(error)}`,
+      );
+      return true;
+    }
     const pulls = this.#failures.get(explain(error)) ?? new Set();
     if ("pull" in task && task.pull) pulls.add(task.pull);
     this.#failures.set(explain(error), pulls);
@@ -76,12 +84,12 @@ export class Outcome {
     );
     const errors = this.#problems().map((problem) => annotation("error", problem));
     const lines = verdicts.length + errors.length > 0 ? [...verdicts, ...errors] : ["This event changes no preview."];
-    return this.lacksStatuses ? [...lines, annotation("warning", NO_STATUS)] : lines;
+    return [...lines, ...this.#warnings().map((warning) => annotation("warning", warning))];
   }
 
   /** Markdown for the run's page. Checks that fail come first, in case not all fit. */
   summary(): string {
-    const blocks = [...this.#problems(), ...(this.lacksStatuses ? [NO_STATUS] : [])].map(escapeMarkdown);
+    const blocks = [...this.#problems(), ...this.#warnings()].map(escapeMarkdown);
     const rank = ({ check }: PostedCheck): number => ["failure", "neutral", "success"].indexOf(check.conclusion);
     const verdicts = [...this.#verdicts.values()].sort((a, b) => rank(a) - rank(b));
     let bytes = 0;
@@ -95,6 +103,10 @@ export class Outcome {
       blocks.push(block);
     }
     return blocks.length > 0 ? `${paragraphs(blocks)}\n` : "";
+  }
+
+  #warnings(): string[] {
+    return [...this.#omissions, ...(this.lacksStatuses ? [NO_STATUS] : [])];
   }
 
   #problems(): string[] {

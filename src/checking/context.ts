@@ -1,7 +1,6 @@
 import type { Logger } from "pino";
 import { algorithmOf } from "../engine/objects/hash.js";
-import type { ObjectId, ObjectStore } from "../engine/objects/store.js";
-import type { Preview, PreviewOptions } from "../engine/options.js";
+import type { ObjectId } from "../engine/objects/store.js";
 import type { CachedRepository, RepositoryCaches } from "../git/remote/cached-repository.js";
 import type { CommitStatuses } from "../github/checks/commit-statuses.js";
 import type { Caller, GitHubAccess } from "../github/client/access.js";
@@ -10,8 +9,9 @@ import { everydayScope, type RepositoryApi, repositoryApi } from "../github/clie
 import type { Pull } from "../github/repository/pulls.js";
 import type { Backend } from "../queue/backend.js";
 import { withDeadline } from "../queue/deadline.js";
-import type { RepositoryRef, Task } from "../queue/job.js";
+import type { Job, RepositoryRef, Task } from "../queue/job.js";
 import type { RenderedCheck } from "../report/check-run.js";
+import type { Engine } from "../runner/engine.js";
 import type { Metrics } from "../server/metrics.js";
 
 /** What a worker's jobs share. */
@@ -19,19 +19,21 @@ export interface Services {
   github: GitHubAccess;
   backend: Backend;
   caches: RepositoryCaches;
-  engine: { preview(store: ObjectStore, options: PreviewOptions, signal?: AbortSignal): Promise<Preview> };
+  engine: Engine;
   metrics: Metrics;
   log: Logger;
   /** The git URL that a reader can install the command from. */
   sourceUrl?: string;
   /** Set in a workflow, whose check runs GitHub may hide. */
   statuses?: CommitStatuses;
+  /** Takes each job of the idle lane, and decides when it is queued. Without it, none is. */
+  whenIdle?(job: Job): Promise<void>;
   /** Told of each verdict, whether anything had to be written or not. */
   onCheck?(posted: {
     of: "pull" | "group";
     pull?: number;
     head: ObjectId;
-    check: RenderedCheck;
+    check: Pick<RenderedCheck, "conclusion" | "title" | "summary">;
     written: boolean;
   }): void;
 }

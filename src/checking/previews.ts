@@ -15,7 +15,10 @@ import type { RepositoryAccess } from "./context.js";
 
 /** All that a verdict depends on, but for the two commits. */
 export interface Inputs {
-  pull: Pick<Pull, "head" | "baseBranch" | "headBranch" | "forkOwner" | "forkIsEditable" | "stackBase"> & {
+  pull: Pick<
+    Pull,
+    "head" | "baseBranch" | "headBranch" | "forkOwner" | "forkIsEditable" | "stackBase" | "replacedLines"
+  > & {
     webUrl?: string;
   };
   settings: RepositorySettings;

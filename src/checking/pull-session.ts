@@ -10,6 +10,7 @@ import { type PullCheck, sharedHeadCheck } from "../report/shared-head.js";
 import { type Assessment, assess } from "./assess.js";
 import { type RepositoryAccess, withRepository } from "./context.js";
 import { fixFingerprint } from "./fix-commit.js";
+import { requestImpact } from "./impact-request.js";
 import type { Question } from "./previews.js";
 import { publish, reportingTrouble } from "./publish.js";
 import { inputsOf, type PullState } from "./pull-state.js";
@@ -58,14 +59,14 @@ export class PullSession {
     const { notes } = context.backend;
     const pushes = [...(question.rebases ?? [])];
     const rebases = preview ? await recordRebases(this.state, notes, pushes, preview.report) : pushes;
-    const { methods = [] } = await inCommitTurn(context, api.ref, pull.head, () => this.#showWorst(verdict, trigger));
+    const { stamp, shown } = await inCommitTurn(context, api.ref, pull.head, () => this.#showWorst(verdict, trigger));
     await verdictNote.write(notes, verdictId(api.ref.id, pull.number), {
       head: pull.head,
       base: this.base,
       baseName: pull.baseBranch,
       stackBase: pull.stackBase,
       forkIsEditable: pull.forkIsEditable,
-      methods,
+      methods: stamp.methods ?? [],
       settings: question.settings.fingerprint,
       hints: question.hints.map((hint) => formatHint(hint)),
       notes: [...question.notes],
@@ -74,10 +75,11 @@ export class PullSession {
       digest: check.digest,
       hadFix: Boolean(preview?.report.fix),
     });
+    await requestImpact(this.access, shown);
   }
 
   /** A check belongs to a commit, so it speaks for every pull request that has this head. */
-  async #showWorst(own: PullVerdict, trigger: string | undefined): Promise<Stamp> {
+  async #showWorst(own: PullVerdict, trigger: string | undefined): Promise<{ stamp: Stamp; shown: PullVerdict }> {
     const { context, api, pull } = this.state;
     const latest = await latestRun(api, pull.head);
     // Among equals the first is shown: the one that has just asked, or else the one that is shown now.
@@ -91,7 +93,8 @@ export class PullSession {
     if (sharers.length > 1) await sharersNote.write(context.backend.notes, commitLock(api.ref, pull.head), sharers);
 
     const shown = sharedHeadCheck(verdicts);
-    const { question, preview } = verdicts[sharers.indexOf(shown.pull)];
+    const worst = verdicts[sharers.indexOf(shown.pull)];
+    const { question, preview } = worst;
     const target = {
       of: "pull" as const,
       pull: shown.pull,
@@ -102,7 +105,7 @@ export class PullSession {
       fix: preview?.report.fix ? fixFingerprint(preview.report.fix) : undefined,
       trigger,
     };
-    return publish(context, api, target, shown.check, latest);
+    return { stamp: await publish(context, api, target, shown.check, latest), shown: worst };
   }
 
   /** Null for a pull request that no longer has this head. */

@@ -19,14 +19,13 @@ export interface HintFlags {
   accept?: boolean;
 }
 
-export function withReportFlags(command: Command): Command {
+export function withReportFlags(
+  command: Command,
+  formats: readonly Format[] = ["text", "json", "markdown", "github"],
+): Command {
   return command
     .option("--repo <dir>", "the repository, bare or not", ".")
-    .addOption(
-      new Option("--format <format>", "how to print the report")
-        .choices(["text", "json", "markdown", "github"])
-        .default("text"),
-    )
+    .addOption(new Option("--format <format>", "how to print the report").choices(formats).default("text"))
     .addOption(
       new Option("--directory-renames <mode>", "git's merge.directoryRenames; GitHub's test merges use false")
         .choices(["false", "conflict", "true"])

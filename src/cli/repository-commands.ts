@@ -3,7 +3,7 @@ import type { CheckFlags } from "./commands/check.js";
 import type { MergeFlags } from "./commands/merge.js";
 import type { ResolveFlags } from "./commands/resolve.js";
 import type { ScanFlags } from "./commands/scan.js";
-import { settingsOption, unrelatedHistoriesOption, withHintFlags, withReportFlags } from "./flags.js";
+import { type ReportFlags, settingsOption, unrelatedHistoriesOption, withHintFlags, withReportFlags } from "./flags.js";
 
 function addCheckCommand(program: Command): void {
   const command = program
@@ -25,6 +25,21 @@ function addCheckCommand(program: Command): void {
       // The output is written by now, and a natural exit would first spend time on freeing the heap.
       process.exit(await runCheck(base, head, flags));
     });
+}
+
+function addImpactCommand(program: Command): void {
+  const command = program
+    .command("impact")
+    .description("say what merging HEAD into BASE would do to the other branches, and change nothing")
+    .argument("<base>", "the target branch")
+    .argument("<head>", "the branch that is to land, such as a refactoring")
+    .argument("[ref...]", "the branches to look at (default: every unmerged one, local or remote)");
+  withReportFlags(command, ["text", "json", "markdown"]).action(
+    async (base: string, head: string, refs: string[], flags: ReportFlags) => {
+      const { runImpact } = await import("./commands/impact.js");
+      process.exitCode = await runImpact(base, head, refs, flags);
+    },
+  );
 }
 
 function addScanCommand(program: Command): void {
@@ -67,6 +82,7 @@ function addResolveCommand(program: Command): void {
 /** The commands that work on a repository on this machine. */
 export function addRepositoryCommands(program: Command): void {
   addCheckCommand(program);
+  addImpactCommand(program);
   addScanCommand(program);
   addMergeCommand(program);
   addResolveCommand(program);

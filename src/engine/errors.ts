@@ -1,5 +1,5 @@
 export type PreviewErrorCode =
-  "missing-object" | "corrupt-object" | "unrelated-histories" | "not-a-merge" | "merge-commit" | "limit";
+  "missing-object" | "corrupt-object" | "unrelated-histories" | "not-a-merge" | "merge-commit" | "conflict" | "limit";
 
 /** The preview could not be made. The message names the cause and is meant for the person who asked. */
 export class PreviewError extends Error {

@@ -6,6 +6,8 @@ import { PreviewError } from "./errors.js";
 import { composeReport, type Prediction } from "./findings/compose.js";
 import { hintMerge } from "./findings/hinted-merge.js";
 import { judgePassages } from "./findings/judge.js";
+import { type ReshapingRequest, reshapes } from "./impact/reshaping.js";
+import { type SurveyRequest, surveyBranches } from "./impact/survey-branches.js";
 import { workspaceFor } from "./merge/merge-commits.js";
 import { shortId } from "./objects/commit.js";
 import type { Parsers } from "./objects/parsers.js";
@@ -98,5 +100,15 @@ export class Previewer {
         (await findTrace(audit.merge, draft, tree)) === undefined ? "corrected" : "committed";
     }
     return { ...report, commit };
+  }
+
+  /** Prepares the previews of many branches, and resolves to the commit at which each forked. */
+  survey(request: SurveyRequest): Promise<(ObjectId | undefined)[]> {
+    return surveyBranches(workspaceFor(this.#repository, { ...request, head: request.landed }), request);
+  }
+
+  /** Whether a branch moves or reformats code. */
+  reshapes(request: ReshapingRequest): Promise<boolean> {
+    return reshapes(workspaceFor(this.#repository, request), request);
   }
 }

@@ -1,6 +1,8 @@
 import { z } from "zod";
 
 const JOB_VERSION = 2;
+/** Only `impact` has it, so that during an upgrade an older worker can still take every other job. */
+const IMPACT_VERSION = 3;
 
 const id = z.number().int().positive();
 export const commitId = z.string().regex(/^[0-9a-f]{40}([0-9a-f]{24})?$/);
@@ -45,6 +47,7 @@ const task = z.discriminatedUnion("kind", [
     head: commitId,
     trigger,
   }),
+  z.object({ kind: z.literal("impact"), repository, pull: id, baseBranch: z.string() }),
   // A null branch stands for every branch.
   z.object({ kind: z.literal("follow-base"), repository, branch: z.string().nullable(), isDefault: z.boolean() }),
   z.object({ kind: z.literal("follow-installation"), installation: id }),
@@ -53,7 +56,12 @@ const task = z.discriminatedUnion("kind", [
 ]);
 
 /** Version 2 only adds to `preview`. A worker of version 1 must not take it, since it would miss a rebase. */
-const job = z.object({ v: z.literal([1, JOB_VERSION]), delivery: z.string().nullable(), receivedAt: z.number(), task });
+const job = z.object({
+  v: z.literal([1, JOB_VERSION, IMPACT_VERSION]),
+  delivery: z.string().nullable(),
+  receivedAt: z.number(),
+  task,
+});
 
 export type RepositoryRef = z.infer<typeof repository>;
 /** Identifiers only: a job reads the tips, hints and settings when it runs. */
@@ -61,21 +69,22 @@ export type Task = z.infer<typeof task>;
 export type TaskOf<Kind extends Task["kind"]> = Extract<Task, { kind: Kind }>;
 export type Job = z.infer<typeof job>;
 
-/** Each lane has its own workers, so that bulk work never holds up a person who is waiting. */
-export const LANES = ["foreground", "background"] as const;
+/** Each lane has its own workers, so that bulk work never holds up a person who is waiting. No verdict waits for "idle". */
+export const LANES = ["foreground", "background", "idle"] as const;
 export type Lane = (typeof LANES)[number];
 
 export function newJob(task: Task, delivery: string | null, receivedAt = Date.now()): Job {
-  return { v: JOB_VERSION, delivery, receivedAt, task };
+  return { v: task.kind === "impact" ? IMPACT_VERSION : JOB_VERSION, delivery, receivedAt, task };
 }
 
 export function parseJob(data: unknown): Job {
   const parsed = job.safeParse(data);
   if (parsed.success) return parsed.data;
-  throw new Error(`this is not a job of version 1 or ${JOB_VERSION}: ${z.prettifyError(parsed.error)}`);
+  throw new Error(`this is not a job of version 1 to ${IMPACT_VERSION}: ${z.prettifyError(parsed.error)}`);
 }
 
 export function laneOf(task: Task): Lane {
+  if (task.kind === "impact") return "idle";
   if (task.kind === "preview") return task.background ? "background" : "foreground";
   return ["follow-base", "follow-installation", "catch-up"].includes(task.kind) ? "background" : "foreground";
 }

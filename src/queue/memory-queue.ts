@@ -27,7 +27,7 @@ const emptyLane = (): LaneState => ({ waiting: new Set(), delayed: new Set(), ac
 /** The queue of a single process, with the same rules as the one in Redis. */
 export class MemoryQueue implements JobQueue {
   readonly #entries = new Map<string, Entry>();
-  readonly #lanes: Record<Lane, LaneState> = { foreground: emptyLane(), background: emptyLane() };
+  readonly #lanes: Record<Lane, LaneState> = { foreground: emptyLane(), background: emptyLane(), idle: emptyLane() };
   readonly #shutdown = new Shutdown();
   #run?: JobRunner;
   #onIdle?: () => void;

@@ -43,7 +43,7 @@ export class RedisQueue implements JobQueue {
         "error",
         options.onError,
       );
-    this.#queues = { foreground: open("foreground"), background: open("background") };
+    this.#queues = { foreground: open("foreground"), background: open("background"), idle: open("idle") };
   }
 
   async add(job: Job, delayMs = 0): Promise<void> {

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { ObjectStore } from "../engine/objects/store.js";
 import type * as Engine from "../parsers/previewer.js";
+import { askPreviewer } from "./engine.js";
 import { errorReceived, errorToSend, type FromEngine, type StoreCall, type ToEngine } from "./messages.js";
 import { RememberedCommits } from "./remembered-commits.js";
 
@@ -45,19 +46,19 @@ function parentsStore(shallowCommits: ObjectStore["shallowCommits"]): ObjectStor
   };
 }
 
-async function run({ options, sameStore, shallowCommits }: Extract<ToEngine, { kind: "preview" }>): Promise<void> {
+async function run({ method, request, sameStore, shallowCommits }: Extract<ToEngine, { kind: "ask" }>): Promise<void> {
   const { engine, idleBytes } = await warm;
   const isWorn = (): boolean => process.memoryUsage.rss() - idleBytes > memoryBytes / 2;
   if (!sameStore || !previewer) previewer = new engine.Previewer(parentsStore(shallowCommits));
   try {
-    send({ kind: "done", preview: await previewer.preview(options), worn: isWorn() });
+    send({ kind: "done", answer: await askPreviewer(previewer, method, request), worn: isWorn() });
   } catch (error) {
     send({ kind: "failed", error: errorToSend(error), call: callOfError.get(error as object) });
   }
 }
 
 process.on("message", (message: ToEngine) => {
-  if (message.kind === "preview") return run(message);
+  if (message.kind === "ask") return run(message);
   const caller = waiting.get(message.call);
   waiting.delete(message.call);
   if (message.kind === "answer") return caller?.resolve(message.contents);

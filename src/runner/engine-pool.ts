@@ -1,5 +1,4 @@
-import type { ObjectStore } from "../engine/objects/store.js";
-import type { Preview, PreviewOptions } from "../engine/options.js";
+import { type Engine, engineOf } from "./engine.js";
 import { type EngineLimits, EngineProcess } from "./engine-process.js";
 
 export interface EnginePoolOptions extends EngineLimits {
@@ -7,9 +6,8 @@ export interface EnginePoolOptions extends EngineLimits {
   processes: number;
 }
 
-export interface EnginePool {
-  /** Rejects with a `PreviewError` "limit" at a limit, with the signal's reason, or with what the store threw. */
-  preview(store: ObjectStore, options: PreviewOptions, signal?: AbortSignal): Promise<Preview>;
+/** A call rejects with a `PreviewError` "limit" at a limit, with the signal's reason, or with what the store threw. */
+export interface EnginePool extends Engine {
   /** Ends every engine. Previews that are running or waiting reject. */
   close(): Promise<void>;
 }
@@ -49,17 +47,17 @@ export function createEnginePool({ processes, ...limits }: EnginePoolOptions): E
   };
 
   return {
-    async preview(store, options, signal) {
+    ...engineOf(async (method, store, request, signal) => {
       const engine = await waitForEngine(signal);
       try {
         if (closed) throw closed;
-        return await engine.preview(store, options, signal);
+        return await engine.ask(method, store, request, signal);
       } finally {
         busy.delete(engine);
         if (engine.usable) idle.push(engine);
         wakeWaiting();
       }
-    },
+    }),
     async close() {
       closed ??= new Error("the engine pool is closed");
       wakeWaiting();

@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { PreviewError } from "../engine/errors.js";
 import type { ObjectStore } from "../engine/objects/store.js";
-import type { Preview, PreviewOptions } from "../engine/options.js";
+import type { EngineAnswer, EngineMethod, EngineRequest } from "./engine.js";
 import { errorReceived, errorToSend, type FromEngine, type StoreCall, type ToEngine } from "./messages.js";
 
 export interface EngineLimits {
@@ -17,7 +17,7 @@ interface Assignment {
   store: ObjectStore;
   /** The store's errors, kept so that the caller gets the very object that was thrown. */
   errors: Map<number, unknown>;
-  resolve(preview: Preview): void;
+  resolve(answer: unknown): void;
   reject(error: unknown): void;
 }
 
@@ -69,7 +69,12 @@ export class EngineProcess {
     return this.#usable;
   }
 
-  async preview(store: ObjectStore, options: PreviewOptions, signal?: AbortSignal): Promise<Preview> {
+  async ask<Method extends EngineMethod>(
+    method: Method,
+    store: ObjectStore,
+    request: EngineRequest<Method>,
+    signal?: AbortSignal,
+  ): Promise<EngineAnswer<Method>> {
     signal?.throwIfAborted();
     const { timeoutMs } = this.#limits;
     const overdue = (): PreviewError =>
@@ -78,10 +83,10 @@ export class EngineProcess {
     const abort = (): void => void this.end(signal?.reason);
     signal?.addEventListener("abort", abort);
     try {
-      return await new Promise((resolve, reject) => {
+      return await new Promise<EngineAnswer<Method>>((resolve, reject) => {
         this.#assignment = { store, errors: new Map(), resolve, reject };
         const shallowCommits = store.shallowCommits && new Set(store.shallowCommits);
-        this.#send({ kind: "preview", options, sameStore: this.#lastStore?.deref() === store, shallowCommits });
+        this.#send({ kind: "ask", method, request, sameStore: this.#lastStore?.deref() === store, shallowCommits });
         this.#lastStore = new WeakRef(store);
       });
     } finally {
@@ -115,7 +120,7 @@ export class EngineProcess {
       void this.#answer(assignment, message);
       return;
     }
-    if (message.kind === "done") assignment.resolve(message.preview);
+    if (message.kind === "done") assignment.resolve(message.answer);
     else assignment.reject(assignment.errors.get(message.call ?? 0) ?? errorReceived(message.error));
     // After a failure, parts of the engine may still be at work, and would call the next preview's store.
     if (message.kind === "failed" || message.worn) this.end();
@@ -124,7 +129,7 @@ export class EngineProcess {
   async #answer(assignment: Assignment, request: StoreCall): Promise<void> {
     const { call } = request;
     try {
-      const contents = await this.#ask(assignment, request);
+      const contents = await this.#askStore(assignment, request);
       if (this.#assignment === assignment) this.#send({ kind: "answer", call, contents });
     } catch (error) {
       assignment.errors.set(call, error);
@@ -132,7 +137,7 @@ export class EngineProcess {
     }
   }
 
-  async #ask(assignment: Assignment, { kind, type, ids }: StoreCall): Promise<Buffer[]> {
+  async #askStore(assignment: Assignment, { kind, type, ids }: StoreCall): Promise<Buffer[]> {
     if (kind === "prefetch" || ids.length > OBJECTS_IN_SLICE) await assignment.store.prefetch?.(type, ids);
     const contents: Buffer[] = [];
     let bytes = 0;

@@ -1,6 +1,6 @@
 import { PreviewError, type PreviewErrorCode } from "../engine/errors.js";
 import type { ObjectId, ObjectType } from "../engine/objects/store.js";
-import type { Preview, PreviewOptions } from "../engine/options.js";
+import type { EngineAnswer, EngineMethod, EngineRequest } from "./engine.js";
 
 export interface SentError {
   message: string;
@@ -18,14 +18,20 @@ export interface StoreCall {
 
 export type ToEngine =
   /** `sameStore`: it is the store of the preview before, so what was read for that one holds. */
-  | { kind: "preview"; options: PreviewOptions; sameStore: boolean; shallowCommits?: ReadonlySet<ObjectId> }
+  | {
+      kind: "ask";
+      method: EngineMethod;
+      request: EngineRequest<EngineMethod>;
+      sameStore: boolean;
+      shallowCommits?: ReadonlySet<ObjectId>;
+    }
   | { kind: "answer"; call: number; contents: Buffer[] }
   | { kind: "refusal"; call: number; error: SentError };
 
 export type FromEngine =
   | StoreCall
   /** `worn`: the process holds so much memory that the next preview should get a new one. */
-  | { kind: "done"; preview: Preview; worn: boolean }
+  | { kind: "done"; answer: EngineAnswer<EngineMethod>; worn: boolean }
   /** `call`: the store call whose error this is, if it is one. */
   | { kind: "failed"; error: SentError; call?: number };
 

@@ -164,7 +164,7 @@ export class VariableReader {
       logLevel: values.LOG_LEVEL,
       cacheBytes: values.CACHE_MAX_MB * MEGABYTE,
       // One engine process is always left for the foreground.
-      concurrency: { foreground, background: Math.max(1, Math.min(foreground, processes - 1)) },
+      concurrency: { foreground, background: Math.max(1, Math.min(foreground, processes - 1)), idle: 1 },
       engine: { processes, timeoutMs: ms(values.PREVIEW_TIMEOUT_SECONDS), memoryMb: values.PREVIEW_MEMORY_MB },
       retryMs: ms(values.RETRY_SECONDS),
       newTokenMs: ms(values.NEW_TOKEN_SECONDS),

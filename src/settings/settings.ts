@@ -21,7 +21,7 @@ export interface Settings {
   directoryRenames: DirectoryRenames;
   /** How pull requests land. It is absent unless set, so that the fingerprints in older checks still match. */
   mergeMethods?: MergeMethod[];
-  /** Kinds of finding that are not wanted. It is absent unless set, too. */
+  /** Kinds of finding that are not wanted, and "impact". It is absent unless set, too. */
   disable?: string[];
 }
 
@@ -56,7 +56,7 @@ const READERS: { [Name in keyof Required<Settings>]: Reader<Settings[Name]> } = 
   hintPermission: (node) => oneOf(node, ["write", "maintain", "admin"]),
   directoryRenames: (node) => oneOf(node, ["false", "conflict", "true"]),
   mergeMethods: someOf(MERGE_METHODS),
-  disable: someOf(FINDING_KINDS),
+  disable: someOf([...FINDING_KINDS, "impact"]),
 };
 
 /** Reads a list of words, in the order of `allowed`. An empty one leaves the setting absent. */

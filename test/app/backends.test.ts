@@ -7,7 +7,7 @@ import { createRedisBackend } from "../../src/queue/redis-backend.js";
 import { RedisServer } from "../support/redis-server.mjs";
 import { scratchDirectory } from "../support/repository.js";
 
-const OPTIONS = { concurrency: { foreground: 2, background: 1 }, retryMs: 0.05 };
+const OPTIONS = { concurrency: { foreground: 2, background: 1, idle: 1 }, retryMs: 0.05 };
 const HOUR = 3600_000;
 const job = (installation, kind = "forget") => newJob({ kind, installation }, null);
 const soon = (read) => expect.poll(read, { timeout: 60_000, interval: 10 });

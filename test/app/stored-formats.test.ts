@@ -16,8 +16,18 @@ describe("a job", () => {
     expect(JSON.stringify(parseJob(JSON.parse(text)))).toBe(text);
   });
 
+  test("of version 3, which only an impact has", () => {
+    const repository = { installation: 1, id: 2, owner: "acme", name: "shop" };
+    const task = { kind: "impact", repository, pull: 7, baseBranch: "main" } as const;
+    const json =
+      '{"v":3,"delivery":"d","receivedAt":5,"task":{"kind":"impact",' +
+      '"repository":{"installation":1,"id":2,"owner":"acme","name":"shop"},"pull":7,"baseBranch":"main"}}';
+    expect(JSON.stringify(newJob(task, "d", 5))).toBe(json);
+    expect(parseJob(JSON.parse(json)).task).toEqual(task);
+  });
+
   test("of another version is refused", () => {
-    expect(() => parseJob({ ...newJob({ kind: "catch-up" }, null), v: 3 })).toThrow("not a job of version 1 or 2");
+    expect(() => parseJob({ ...newJob({ kind: "catch-up" }, null), v: 4 })).toThrow("not a job of version 1 to 3");
   });
 
   test("keeps its key when its repository is renamed", () => {

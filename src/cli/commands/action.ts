@@ -8,7 +8,7 @@ import { Outcome } from "../../action/outcome.js";
 import { WorkflowAccess } from "../../action/workflow-access.js";
 import { createRepositoryCaches } from "../../git/remote/repository-caches.js";
 import { CommitStatuses } from "../../github/checks/commit-statuses.js";
-import { laneOf, newJob, type Task } from "../../queue/job.js";
+import { type Job, laneOf, newJob, type Task } from "../../queue/job.js";
 import { createMemoryBackend } from "../../queue/memory-backend.js";
 import { terminalText } from "../../report/terminal-text.js";
 import { createEnginePool } from "../../runner/engine-pool.js";
@@ -36,8 +36,9 @@ async function runJobs(config: ActionConfig, first: Task[], outcome: Outcome, lo
   const caches = createRepositoryCaches({ directory, maxBytes: config.cacheBytes, warn: (text) => log.warn(text) });
   const engine = createEnginePool(config.engine);
   // Nobody waits in the foreground of a pass over many pull requests.
-  const { foreground } = config.concurrency;
-  const backend = createMemoryBackend({ ...config, concurrency: { foreground, background: config.engine.processes } });
+  const concurrency = { ...config.concurrency, background: config.engine.processes };
+  const backend = createMemoryBackend({ ...config, concurrency });
+  const idleJobs: Job[] = [];
   const written = new Set<number>();
   const statuses = new CommitStatuses();
   // The second looks of a pass leave the reserve of API calls alone, as the pass does.
@@ -48,6 +49,7 @@ async function runJobs(config: ActionConfig, first: Task[], outcome: Outcome, lo
       metrics: new Metrics(backend.queue),
       sourceUrl: config.sourceUrl,
       ...{ backend, caches, engine, log, statuses },
+      whenIdle: async (job) => void idleJobs.push(job),
       onCheck(posted) {
         outcome.add(posted);
         if (posted.written && posted.of === "pull" && posted.pull) written.add(posted.pull);
@@ -66,6 +68,9 @@ async function runJobs(config: ActionConfig, first: Task[], outcome: Outcome, lo
         : [...written].map((pull) => ({ kind: "preview", repository: repositoryOf(config), pull, background }));
       written.clear();
     }
+    // Only now, when the verdicts are settled. Twins join, since none starts before all are added.
+    await Promise.all(idleJobs.map((job) => backend.queue.add(job)));
+    await backend.queue.drained();
     outcome.lacksStatuses = statuses.refused;
   } finally {
     await Promise.all([engine.close(), caches.close()]);

@@ -12,6 +12,7 @@ import { decodeText } from "../../settings/decode-text.js";
 import { EXIT } from "../exit-status.js";
 import type { ReportFlags } from "../flags.js";
 import { jsonLine, print, rendererFor } from "../output.js";
+import { progressLine } from "../progress-line.js";
 import { readSettings } from "../standing-settings.js";
 
 export interface ScanFlags extends ReportFlags {
@@ -20,7 +21,6 @@ export interface ScanFlags extends ReportFlags {
 
 /** While one merge waits for git, another can use the processor. */
 const MERGES_AT_ONCE = 3;
-const REDRAW_MS = 100;
 
 async function listMerges(range: string, { repo, stdin }: ScanFlags): Promise<string[]> {
   const listing = stdin
@@ -33,22 +33,6 @@ async function listMerges(range: string, { repo, stdin }: ScanFlags): Promise<st
 async function parentNames(store: ObjectStore, commit: ObjectId): Promise<Record<Side, string>> {
   const [base, head] = parseCommit(commit, (await store.read("commit", [commit]))[0]).parents.map(shortId);
   return { base, head };
-}
-
-/** A counter on standard error, if a person is watching it. */
-function progressLine(total: number): { show(done: number): void; clear(): void } {
-  let drawnAt = 0;
-  const draw = (text: string): void => {
-    if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
-  };
-  return {
-    show(done) {
-      if (Date.now() - drawnAt < REDRAW_MS) return;
-      drawnAt = Date.now();
-      draw(`Replaying merges: ${done} of ${total}`);
-    },
-    clear: () => draw(""),
-  };
 }
 
 /** Resolves to the exit status. */
@@ -79,7 +63,7 @@ export async function runScan(range: string, flags: ScanFlags): Promise<number> 
       }
     };
     const tally = new ScanTally();
-    const progress = progressLine(revisions.length);
+    const progress = progressLine("Replaying merges");
     const running = revisions.slice(0, MERGES_AT_ONCE).map(replay);
     for (const [index, revision] of revisions.entries()) {
       const outcome = await (running.shift() as Promise<Report | Error>);
@@ -97,7 +81,7 @@ export async function runScan(range: string, flags: ScanFlags): Promise<number> 
       }
       if (text !== "") progress.clear();
       if (text !== "" && !(await print(text))) break;
-      progress.show(index + 1);
+      progress.show(index + 1, revisions.length);
     }
     await Promise.all(running);
     progress.clear();

@@ -37,7 +37,8 @@ export async function startWorker(
     },
   });
   const services = { github, backend, caches, engine, metrics, log, sourceUrl: config.sourceUrl };
-  backend.queue.work(createJobRunner(services));
+  // The delay lets a burst of pushes share one job.
+  backend.queue.work(createJobRunner({ ...services, whenIdle: (job) => backend.queue.add(job, config.baseDelayMs) }));
 
   // A timer and not a schedule in Redis, which a wipe would take with it.
   const followRemovals = removalFollower(services);

@@ -58,3 +58,6 @@ export function isSettings(name: string): boolean {
 
 /** Whether a name alone shows that a file is a program's source, and so neither huge nor binary. */
 export const isCode = (name: string): boolean => CODE.has(languagesOf(name).at(-1) as string);
+
+/** Any other file may be a picture or an archive, and huge. */
+export const isText = (name: string): boolean => isCode(name) || isProse(name) || isSettings(name);

@@ -88,6 +88,15 @@ async function addAnnotations(api: RepositoryApi, run: number, check: CheckOutpu
   }
 }
 
+/** Changes a run's words, and nothing else: its annotations stay. */
+export async function rewordRun(
+  api: RepositoryApi,
+  run: number,
+  { title, summary, actions }: Pick<CheckOutput, "title" | "summary" | "actions">,
+): Promise<void> {
+  await api.octokit.rest.checks.update({ ...api.where, check_run_id: run, actions, output: { title, summary } });
+}
+
 /** Makes `wanted` the run that is shown, given the `latest` one on its commit, and resolves to that run. */
 export async function ensureCheck(api: RepositoryApi, wanted: NewRun, latest: CheckRun | null): Promise<RunName> {
   const { stamp, check } = wanted;

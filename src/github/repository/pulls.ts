@@ -9,6 +9,8 @@ type PullData = (Pulls["get"]["response"]["data"] | Pulls["list"]["response"]["d
   stack?: { base: { ref: string } } | null;
 };
 
+const PER_PAGE = 100;
+
 /** It has no base commit: the one that GitHub lists is often not the branch's tip. */
 export interface Pull {
   number: number;
@@ -24,6 +26,8 @@ export interface Pull {
   forkIsEditable?: boolean;
   /** Set in one of GitHub's stacks: the branch at its foot, whose rules hold for every layer. */
   stackBase?: string;
+  /** The lesser of its added and its removed lines. A list does not say this either. */
+  replacedLines?: number;
   /** The base repository's page. */
   webUrl: string;
   /** The base repository's, which also serves the commits of forks. */
@@ -50,6 +54,7 @@ function toPull({ ref }: RepositoryApi, data: PullData): Pull {
     forkUrl,
     forkIsEditable: "maintainer_can_modify" in data ? Boolean(forkUrl && data.maintainer_can_modify) : undefined,
     stackBase: stack?.base.ref,
+    replacedLines: "deletions" in data ? Math.min(data.additions, data.deletions) : undefined,
     webUrl: base.repo.html_url,
     cloneUrl: base.repo.clone_url,
   };
@@ -63,8 +68,28 @@ export async function getPull(api: RepositoryApi, number: number): Promise<Pull>
 export function listOpenPulls(api: RepositoryApi, base: string | null): Promise<Pull[]> {
   const { octokit, where } = api;
   // Newest first, the default: one that is opened between two pages then repeats an entry rather than hide one.
-  const query = { ...where, state: "open" as const, base: base ?? undefined, per_page: 100 };
+  const query = { ...where, state: "open" as const, base: base ?? undefined, per_page: PER_PAGE };
   return octokit.paginate(octokit.rest.pulls.list, query, (page) => page.data.map((data) => toPull(api, data)));
+}
+
+/** Those that changed last come first. It stops at the reserve of API calls, and then says what it has left out. */
+export async function listWithinReserve(
+  api: RepositoryApi,
+  base: string,
+): Promise<{ pulls: Pull[]; unlisted?: { atMost: number | undefined } }> {
+  const { octokit, where, app, ref } = api;
+  const query = { ...where, state: "open", base, sort: "updated", direction: "desc", per_page: PER_PAGE } as const;
+  // One that changes meanwhile moves to the top, and pushes another onto the next page.
+  const found = new Map<number, Pull>();
+  for (let page = 1; ; page++) {
+    const { data, headers } = await octokit.rest.pulls.list({ ...query, page });
+    for (const each of data) found.set(each.number, toPull(api, each));
+    const pulls = [...found.values()];
+    if (!headers.link?.includes('rel="next"')) return { pulls };
+    if (app.limits.hasSpare(ref.installation)) continue;
+    const last = /[?&]page=(\d+)[^>]*>; rel="last"/.exec(headers.link)?.[1];
+    return { pulls, unlisted: { atMost: last ? (Number(last) - page) * PER_PAGE : undefined } };
+  }
 }
 
 /** One page of the open pull requests, those that changed last first. */
@@ -87,7 +112,7 @@ export async function pullsIntoOtherBases(
   api: RepositoryApi,
   { headBranch, baseBranch, forkOwner }: Pick<Pull, "headBranch" | "baseBranch" | "forkOwner">,
 ): Promise<Pull[]> {
-  const pulls = await firstOpenPulls(api, { head: `${forkOwner ?? api.ref.owner}:${headBranch}`, per_page: 100 });
+  const pulls = await firstOpenPulls(api, { head: `${forkOwner ?? api.ref.owner}:${headBranch}`, per_page: PER_PAGE });
   return pulls.filter(
     (each) => each.headBranch === headBranch && each.forkOwner === forkOwner && each.baseBranch !== baseBranch,
   );

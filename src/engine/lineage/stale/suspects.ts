@@ -4,7 +4,7 @@ import type { FileEntry } from "../../merge/path-node.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
 import type { Workspace } from "../../objects/workspace.js";
-import { isCode, isProse, isSettings, kindsOf } from "../../syntax/kinds.js";
+import { isCode, isText, kindsOf } from "../../syntax/kinds.js";
 import { isTest } from "../../syntax/path-names.js";
 import { readWords, type Words } from "../../words/words.js";
 
@@ -27,11 +27,7 @@ export class Suspects {
     const fresh = added.all.filter((file) => isRegular(file) && deleted.withId(file.id).length === 0);
     const written = new Set([...fresh, ...after.all].map(kindOf));
     this.removed = deleted.all.filter(
-      (file) =>
-        isRegular(file) &&
-        added.withId(file.id).length === 0 &&
-        written.has(kindOf(file)) &&
-        [isCode, isProse, isSettings].some((isText) => isText(file.name)),
+      (file) => isRegular(file) && added.withId(file.id).length === 0 && written.has(kindOf(file)) && isText(file.name),
     );
     const sortOf = (file: FileEntry): string => `${kindOf(file)} ${isTest(file.path)}`;
     const bySort = groupBy(

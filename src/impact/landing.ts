@@ -1,0 +1,65 @@
+import { PreviewError } from "../engine/errors.js";
+import { parseCommit } from "../engine/objects/commit.js";
+import { algorithmOf, hashObject } from "../engine/objects/hash.js";
+import type { GitObject, ObjectId, ObjectStore } from "../engine/objects/store.js";
+import type { Report } from "../engine/report.js";
+import type { Engine } from "../runner/engine.js";
+import type { MergeOptions } from "./impact.js";
+
+/** A base as it will be once a head has been merged into it. */
+export interface Landed {
+  base: ObjectId;
+  head: ObjectId;
+  /** The base's new tip. */
+  commit: ObjectId;
+  /** The repository, with what that commit needs. Nothing is written to it. */
+  store: ObjectStore;
+}
+
+const PATHS_NAMED = 3;
+
+function withObjects(store: ObjectStore, objects: readonly GitObject[]): ObjectStore {
+  const made = new Map(objects.map(({ id, data }) => [id, data]));
+  const stored = (ids: readonly ObjectId[]): ObjectId[] => ids.filter((id) => !made.has(id));
+  return {
+    async read(type, ids) {
+      const others = stored(ids);
+      const contents = (others.length > 0 ? await store.read(type, others) : []).values();
+      return ids.map((id) => made.get(id) ?? (contents.next().value as Buffer));
+    },
+    prefetch: store.prefetch && (async (type, ids) => store.prefetch?.(type, stored(ids))),
+    shallowCommits: store.shallowCommits,
+  };
+}
+
+async function mergeCommit(store: ObjectStore, { base, head, merge }: Report): Promise<GitObject> {
+  const parents = await store.read("commit", [base, head]);
+  // Walks through history take the newest commit first.
+  const time = Math.max(parseCommit(base, parents[0]).time, parseCommit(head, parents[1]).time) + 1;
+  const person = `merge-preview <> ${time} +0000`;
+  const data = Buffer.from(
+    `tree ${merge.tree}\nparent ${base}\nparent ${head}\nauthor ${person}\ncommitter ${person}\n\nLanding\n`,
+  );
+  return { id: hashObject(algorithmOf(base), "commit", data), type: "commit", data };
+}
+
+function conflictError({ merge }: Report): PreviewError {
+  const paths = [...new Set(merge.conflicts.flatMap((conflict) => conflict.paths))];
+  const more = paths.length > PATHS_NAMED ? ` and ${paths.length - PATHS_NAMED} more` : "";
+  const where = `${paths.slice(0, PATHS_NAMED).join(", ")}${more}`;
+  return new PreviewError("conflict", `head cannot land: it conflicts with base in ${where}. Merge base into it first`);
+}
+
+/** Lands head on base as git would, in memory. Rejects with a `PreviewError` "conflict" if git would stop. */
+export async function land(
+  engine: Engine,
+  store: ObjectStore,
+  options: MergeOptions & Pick<Landed, "base" | "head">,
+): Promise<Landed> {
+  const { base, head, directoryRenames, rules, limits } = options;
+  const { report, objects } = await engine.preview(store, { base, head, directoryRenames, rules, limits });
+  if (!report.merge.clean) throw conflictError(report);
+  if (report.ancestors.includes(base)) return { base, head, commit: head, store };
+  const commit = await mergeCommit(store, report);
+  return { base, head, commit: commit.id, store: withObjects(store, [commit, ...objects]) };
+}
