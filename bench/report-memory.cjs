@@ -1,2 +1,5 @@
-// Loaded into a measured process, to print its peak resident memory.
-process.on("exit", () => process.stderr.write(`peak ${process.resourceUsage().maxRSS} KB\n`));
+// Loaded into a measured process, to print its peak resident memory and its CPU time.
+process.on("exit", () => {
+  const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
+  process.stderr.write(`peak ${maxRSS} KB, cpu ${Math.round((userCPUTime + systemCPUTime) / 1000)} ms\n`);
+});
