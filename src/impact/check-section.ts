@@ -26,11 +26,13 @@ export interface PullsImpact {
   unlisted?: { atMost: number | undefined };
 }
 
-/** GitHub's limits. */
+/** GitHub's limit. */
 const SUMMARY_BYTES = 65_535;
-const TITLE_BYTES = 255;
+/** The merge box cuts a longer one. */
+const TITLE_BYTES = 100;
+const ROWS_UNFOLDED = 15;
 /** For the words around the table. */
-const SPARE_BYTES = 300;
+const SPARE_BYTES = 500;
 
 const HEADING = "### What landing this does to other pull requests";
 /** The section's last line has the format's version, and the length of the verdict's own title. */
@@ -68,7 +70,9 @@ function listOf({ impact, branchNames, webUrl }: PullsImpact, room: number): str
   const unaffected = rows.filter(({ standing }) => standing === "unaffected");
   const troubled = rows.slice(0, rows.length - unaffected.length);
   const [heading, rule, ...lines] = fitting(markdownTable("Pull request", troubled, nameOf), room);
-  const table = lines.length > 0 ? [heading, rule, ...lines].join("\n") : "";
+  const tableOf = (some: string[]): string => (some.length > 0 ? [heading, rule, ...some].join("\n") : "");
+  const folded = lines.slice(ROWS_UNFOLDED);
+  const table = paragraphs([tableOf(lines.slice(0, ROWS_UNFOLDED)), fold(`${folded.length} more`, [tableOf(folded)])]);
   const links = fitting(unaffected.map(link), room - Buffer.byteLength(table));
   const unshown = rows.length - lines.length - links.length;
   return paragraphs([

@@ -206,6 +206,7 @@ test("the section keeps within GitHub's limits, counts what it leaves out, and c
   expect([Buffer.byteLength(shown.summary) <= 65_535, shown.title]).toEqual([true, verdict.title]);
   const rows = shown.summary.match(/^\| \[#/gm).length;
   expect(shown.summary).toContain(`There is no room here for ${500 - rows} others.`);
+  expect(shown.summary).toContain(`<summary>${rows - 15} more</summary>`);
   expect(shown.summary).toContain("7 more were not reached in time.");
   expect(withoutImpact(shown)).toEqual(verdict);
 
