@@ -15,6 +15,6 @@ test("the manual lists every setting that has a default, with its real one", () 
 
 test("the manual's example uses every setting, without a mistake", () => {
   const example = /```yaml\n(.*?)```/s.exec(page)[1];
-  expect(Object.keys(parse(example))).toEqual([...names, "mergeMethods"]);
+  expect(Object.keys(parse(example))).toEqual([...names, "mergeMethods", "disable"]);
   expect(parseSettings(Buffer.from(example)).problems).toEqual([]);
 });
