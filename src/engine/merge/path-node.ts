@@ -82,8 +82,14 @@ export class PathNode {
 
   /** Once the directory is read: the entries that are equal in all three trees. */
   get unchanged(): TreeEntry[] | undefined {
-    if (this.isRead) this.#unchanged ??= this.table.unchangedIn(this.row);
+    if (this.isRead) this.#unchanged ??= [...this.table.unchangedIn(this.row)];
     return this.#unchanged;
+  }
+
+  /** As `unchanged.every`, at no cost for the entries after the first that fails. */
+  everyUnchanged(test: (entry: TreeEntry) => boolean): boolean {
+    for (const entry of this.table.unchangedIn(this.row)) if (!test(entry)) return false;
+    return true;
   }
 
   get hasFile(): boolean {

@@ -196,13 +196,13 @@ export class PathTable {
     return rows;
   }
 
-  unchangedIn(directory: Row): TreeEntry[] {
+  /** Each is decoded only when it is reached. */
+  *unchangedIn(directory: Row): Generator<TreeEntry> {
     const listing = this.listingOf(directory, ANCESTOR);
     const rows = this.rowsIn(directory, (shape) => shape.isIn(ANCESTOR));
-    if (rows.length === listing.size) return [];
+    if (rows.length === listing.size) return;
     const changed = new Set(this.keysOf(rows, ANCESTOR));
-    const { entries, offsets } = listing;
-    return entries.filter((_, index) => !changed.has(offsets[index]));
+    for (let at = 0; at < listing.data.length; at = listing.endOf(at)) if (!changed.has(at)) yield listing.entryAt(at);
   }
 
   /** The row of a name in a directory that has been read, changed or not. */

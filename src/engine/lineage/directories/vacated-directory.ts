@@ -25,9 +25,7 @@ function untouched(directory: PathNode, mover: Parent): string[] {
 /** Whether a directory is still there, but with none of its old entries as they were. This reads nothing. */
 export function mayBeVacated(directory: PathNode, mover: Parent): boolean {
   if (!directory.directory(ANCESTOR) || !directory.directory(mover) || !directory.changedBy(mover)) return false;
-  return (
-    (directory.unchanged ?? []).every(({ name }) => isFurniture(name)) && untouched(directory, mover).every(isFurniture)
-  );
+  return directory.everyUnchanged(({ name }) => isFurniture(name)) && untouched(directory, mover).every(isFurniture);
 }
 
 /** Its old files, if each of them was removed or replaced. */
