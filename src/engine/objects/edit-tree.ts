@@ -2,7 +2,7 @@ import { groupBy } from "../collections.js";
 import type { Offset } from "./listing.js";
 import type { Path } from "./path.js";
 import type { ObjectId } from "./store.js";
-import type { TreeEntry, Version } from "./tree.js";
+import { isDirectory, type TreeEntry, type Version } from "./tree.js";
 import type { Workspace } from "./workspace.js";
 
 type FileEdit = [Path, Version | undefined];
@@ -15,8 +15,11 @@ export async function withFiles(workspace: Workspace, tree: ObjectId, edits: rea
     const at = listing.find(name);
     if (at === undefined) continue;
     const old = listing.entryAt(at);
-    const inside = beneath.map(([path, version]): FileEdit => [path.slice(name.length + 1), version]);
-    const version = inside[0][0] === "" ? inside[0][1] : { ...old, id: await withFiles(workspace, old.id, inside) };
+    // A merge can leave a directory where an edit expects a file, or a file above it. The tree then lacks that file.
+    const fitting = beneath.filter(([path]) => (path !== name) === isDirectory(old));
+    if (fitting.length === 0) continue;
+    const inside = fitting.map(([path, version]): FileEdit => [path.slice(name.length + 1), version]);
+    const version = isDirectory(old) ? { ...old, id: await withFiles(workspace, old.id, inside) } : inside[0][1];
     dropped.push(at);
     if (version && version.id !== workspace.emptyTree) entries.push({ name, mode: version.mode, id: version.id });
   }
