@@ -117,7 +117,11 @@ test("the settings file of base decides a tie, unless it is skipped", () => {
   const settings = {
     ".github/merge-preview.yml": lines("hints:", `  - ${source} -> ${target}`, "  - gone -> elsewhere"),
   };
-  const checkout = checkoutOf({ ...TIE, base: [...TIE.base, settings] });
+  const checkout = checkoutOf({
+    ...TIE,
+    ancestor: [{ gone: "once\n" }, { ...TIE.ancestor, gone: null }],
+    base: [...TIE.base, settings],
+  });
   expect(checkout.sh("git rebase -s follow -X no-settings origin/base").status).toBe(1);
   for (const command of [
     "git rebase --abort && git rebase -s follow",

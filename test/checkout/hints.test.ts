@@ -10,7 +10,10 @@ const trailers = (checkout: TestCheckout) =>
 test.each([["--hint", HINT], ["--accept"]])("%s commits the corrected merge, and records the hint", (...flags) => {
   const checkout = checkoutOf(CROSSED);
   const parents = checkout.git("rev-parse", "head", "base");
-  expect(checkout.merge("origin/base", ...flags)).toMatchObject({ status: 0, output: expect.stringContaining(HINT) });
+  expect(checkout.merge("origin/base", ...flags)).toMatchObject({
+    status: 0,
+    output: expect.stringContaining("Carried the changes from iris/tool.cfg to src/iris/tool.cfg\n"),
+  });
   expect(checkout.edited("HEAD")).toBe("src/iris/tool.cfg");
   expect(checkout.git("rev-parse", "HEAD^1", "HEAD^2")).toBe(parents);
   expect(checkout.git("log", "-1", "--format=%s")).toBe("Merge remote-tracking branch 'origin/base' into head");

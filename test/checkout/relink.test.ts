@@ -44,7 +44,7 @@ describe.each(NAMES)("%s", (name) => {
     const checkout = checkoutOf(sketch);
     const { status, output } = checkout.sh(command);
     expect(status, output).toBe(0);
-    expect(/^(Updated|Carried|Moved) /m.test(output), output).toBe(!sketch.expect.quiet);
+    expect(/^(Updated|Carried|Moved|Fitted|Deleted) /m.test(output), output).toBe(!sketch.expect.quiet);
     expectAccepted(checkout, sketch.expect.accepted ?? {});
   });
 });
