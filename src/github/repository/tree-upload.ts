@@ -12,7 +12,7 @@ export type WritingClient = Pick<RepositoryApi, "where"> & { octokit: Octokit };
 const BATCH_ENTRIES = 100;
 const BATCH_BYTES = 2 ** 20;
 
-interface Change extends Version {
+interface ChangedEntry extends Version {
   path: Path;
 }
 
@@ -20,9 +20,9 @@ interface Change extends Version {
 interface Difference {
   base: ObjectId;
   /** Files that are in the way of a directory, or the other way round. */
-  cleared: Change[];
-  written: Change[];
-  deleted: Change[];
+  cleared: ChangedEntry[];
+  written: ChangedEntry[];
+  deleted: ChangedEntry[];
 }
 
 /** What GitHub lacks, by id. */
@@ -39,7 +39,7 @@ export async function readTree(store: ObjectStore, made: Made, id: ObjectId): Pr
 async function differenceFrom(store: ObjectStore, made: Made, base: ObjectId, tree: ObjectId): Promise<Difference> {
   const difference: Difference = { base, cleared: [], written: [], deleted: [] };
   // The API deletes only files.
-  async function remove(path: Path, old: Version, into: Change[]): Promise<void> {
+  async function remove(path: Path, old: Version, into: ChangedEntry[]): Promise<void> {
     if (!isDirectory(old)) into.push({ ...old, path });
     else
       for (const [name, inner] of await readTree(store, made, old.id)) await remove(joinPath(path, name), inner, into);
@@ -61,13 +61,13 @@ async function differenceFrom(store: ObjectStore, made: Made, base: ObjectId, tr
   return difference;
 }
 
-function entryOf({ path, mode }: Change, sha: ObjectId | null): Entry {
+function entryOf({ path, mode }: ChangedEntry, sha: ObjectId | null): Entry {
   const type = mode === MODE.directory ? "tree" : mode === MODE.submodule ? "commit" : "blob";
   return { path, type, mode: mode.toString(8).padStart(6, "0") as Entry["mode"], sha };
 }
 
 /** Text travels inside the tree's request, since each request that creates something is rationed. */
-async function writtenEntry({ octokit, where }: WritingClient, made: Made, change: Change): Promise<Entry> {
+async function writtenEntry({ octokit, where }: WritingClient, made: Made, change: ChangedEntry): Promise<Entry> {
   const content = made.get(change.id);
   if (content?.length && content.length <= BATCH_BYTES && isUtf8(content) && !content.includes(0)) {
     return { ...entryOf(change, null), sha: undefined, content: content.toString() };
@@ -106,7 +106,7 @@ export async function uploadTree(
   const differences = await Promise.all(bases.map((base) => differenceFrom(store, made, base, tree)));
   const [{ base, cleared, written, deleted }] = differences.sort((a, b) => size(a) - size(b));
 
-  const deletions = (changes: Change[]): Entry[] => changes.map((change) => entryOf(change, null));
+  const deletions = (changes: ChangedEntry[]): Entry[] => changes.map((change) => entryOf(change, null));
   const entries: Entry[] = [];
   for (const change of written) entries.push(await writtenEntry(client, made, change));
   let id = base;
