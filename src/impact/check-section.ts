@@ -1,5 +1,6 @@
 import { commitLink, nameSpan } from "../report/markdown-sections.js";
-import { fold, paragraphs } from "../report/markdown-text.js";
+import { fold, paragraphs, unfoldedLines } from "../report/markdown-text.js";
+import { SCREEN_LINES } from "../report/screen.js";
 import { count } from "../report/wording.js";
 import type { Impact } from "./impact.js";
 import { codeCell, markdownTable } from "./tables.js";
@@ -31,6 +32,8 @@ const SUMMARY_BYTES = 65_535;
 /** The merge box cuts a longer one. */
 const TITLE_BYTES = 100;
 const ROWS_UNFOLDED = 15;
+/** The table's heading, the folds beneath it, and the blank lines between them. */
+const FRAME_LINES = 8;
 /** For the words around the table. */
 const SPARE_BYTES = 500;
 
@@ -63,7 +66,7 @@ function fitting(parts: readonly string[], room: number): string[] {
   });
 }
 
-function listOf({ impact, branchNames, webUrl }: PullsImpact, room: number): string {
+function listOf({ impact, branchNames, webUrl }: PullsImpact, room: number, spareLines: number): string {
   const link = ({ branch }: Row): string => `[#${branch.ref}](<${encodeURI(webUrl)}/pull/${branch.ref}>)`;
   const nameOf = (row: Row): string => `${link(row)} ${codeCell(branchNames.get(row.branch.ref) ?? "")}`;
   const rows = rowsOf(impact.branches);
@@ -71,8 +74,10 @@ function listOf({ impact, branchNames, webUrl }: PullsImpact, room: number): str
   const troubled = rows.slice(0, rows.length - unaffected.length);
   const [heading, rule, ...lines] = fitting(markdownTable("Pull request", troubled, nameOf), room);
   const tableOf = (some: string[]): string => (some.length > 0 ? [heading, rule, ...some].join("\n") : "");
-  const folded = lines.slice(ROWS_UNFOLDED);
-  const table = paragraphs([tableOf(lines.slice(0, ROWS_UNFOLDED)), fold(`${folded.length} more`, [tableOf(folded)])]);
+  const shown = Math.max(0, Math.min(ROWS_UNFOLDED, spareLines - FRAME_LINES));
+  const folded = lines.slice(shown);
+  const label = shown > 0 ? `${folded.length} more` : count(folded.length, "pull request");
+  const table = paragraphs([tableOf(lines.slice(0, shown)), fold(label, [tableOf(folded)])]);
   const links = fitting(unaffected.map(link), room - Buffer.byteLength(table));
   const unshown = rows.length - lines.length - links.length;
   return paragraphs([
@@ -113,6 +118,10 @@ export function withImpact(verdict: CheckText, pulls: PullsImpact): CheckText {
   return {
     // Nobody opens a green check unless its title gives them a reason.
     title: affectedIn(branches) > 0 && Buffer.byteLength(title) <= TITLE_BYTES ? title : verdict.title,
-    summary: paragraphs([opening, listOf(pulls, room), closing]),
+    summary: paragraphs([
+      opening,
+      listOf(pulls, room, SCREEN_LINES - unfoldedLines(paragraphs([opening, closing]))),
+      closing,
+    ]),
   };
 }

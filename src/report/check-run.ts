@@ -54,8 +54,9 @@ const APPLY_FIX: Readonly<CheckAction> = {
 const SUMMARY_BYTES = 60_000;
 /** Each 50 cost a request. */
 const MAX_ANNOTATIONS = 200;
-/** What others add to a summary needs a few lines too. */
+/** The list of pull requests that share a head needs a few lines too, and a refactoring's impact on others a few more. */
 const SUMMARY_LINES = SCREEN_LINES - 6;
+const IMPACT_LINES = 6;
 const CAUSE_BYTES = 4_000;
 
 const { h64ToString } = await xxhash();
@@ -100,7 +101,11 @@ export function renderCheck(merge: Report, context: CheckContext): RenderedCheck
   const check = {
     conclusion: conclusionOf(landing, context),
     title: titleOf(landing, names, context),
-    summary: fitScreen([fixed(before), findings, ...after], SUMMARY_LINES, unfoldedLines),
+    summary: fitScreen(
+      [fixed(before), findings, ...after],
+      SUMMARY_LINES - (report.findings.some(({ side }) => side === "head") ? IMPACT_LINES : 0),
+      unfoldedLines,
+    ),
     annotations,
     actions: wayOut.button ? [{ ...APPLY_FIX }] : [],
   };
