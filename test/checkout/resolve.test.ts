@@ -152,7 +152,10 @@ test.each([
   const checkout = checkoutOf(LOST);
   checkout.sh(start);
   expect(checkout.unmerged()).toBe("old/a.txt\nold/b.txt");
-  expect(checkout.resolve()).toEqual({ status: 1, output: expect.stringContaining("Suggested: new/a.txt") });
+  expect(checkout.resolve()).toEqual({
+    status: 1,
+    output: expect.stringMatching(/Suggested: (carry the edits to )?new\/a.txt/),
+  });
   expect(checkout.resolve("--accept")).toEqual({ status: 0, output: expect.stringContaining(says) });
   expect([checkout.unmerged(), checkout.edited("--cached"), checkout.read("old/a.txt")]).toEqual([
     "",

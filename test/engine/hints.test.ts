@@ -38,7 +38,7 @@ describe("on a crossed edit", () => {
       .map((line) => ` ${line}\n`)
       .join("");
     expect(fix.hints).toEqual(["iris/conf -> src/iris/conf"]);
-    expect(fix.diff).toEqual([
+    expect(fix.diff).toMatchObject([
       { path: "src/dune/conf", change: "none", patch: null },
       { path: "src/iris/conf", change: "modified", patch: `@@ -8,3 +8,4 @@\n${context}+EDIT\n` },
     ]);

@@ -70,7 +70,8 @@ export class BranchAudit {
   async announce(): Promise<void> {
     const { workspace, request } = this;
     const { repository } = workspace;
-    if (!repository.store.prefetch || !this.#isWanted) return;
+    // A rebase asks for the trees of all its commits together, which this would split in two.
+    if (!repository.store.prefetch || !this.#isWanted || request.method === "rebase") return;
     const { bases } = await forkOf(workspace, { ...request, allowUnrelatedHistories: true });
     if (bases.length !== 1) return;
     const roots = [...bases, request.base, request.head].map((id) => repository.commit(id).tree);
