@@ -110,7 +110,9 @@ const previewer = new Previewer(repository.store);
 const tally = { gitMerges: 0, right: 0, conflict: 0, different: 0, unparsable: 0 };
 for (const { at, format, from, to, ...texts } of trials) {
   const [base, head] = await Promise.all([`base${at}`, `head${at}`].map((name) => repository.resolveCommit(name)));
-  const { report, objects } = await previewer.preview({ base, head, hints: [parseHint("accept")] });
+  // The file's neighbours are not here, so its imports have nothing to be brought up to date with.
+  const options = { hints: [parseHint("accept")], disable: ["stale-reference"] };
+  const { report, objects } = await previewer.preview({ base, head, ...options });
   await repository.write(objects);
   const { clean, tree } = report.corrected ?? report.merge;
   const result = git(directory, "cat-file", "blob", `${tree}:${to}`);

@@ -1,6 +1,7 @@
 import { type Edited, type Trace, traceInto } from "../../lineage/runs/trace.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import { diffTexts } from "../../text/diff.js";
+import type { Region } from "../../text/lines.js";
 import { endedWith, Text } from "../../words/text.js";
 import type { Carried, CarriedEdit, Carrying } from "./carried.js";
 import { Carrier } from "./carry.js";
@@ -21,11 +22,13 @@ export async function carryWhole(
   { path }: FileEntry,
   contents: readonly Buffer[],
   carrying: Carrying,
+  /** Git's diffs of the first against the other two, where the merge has made them. */
+  [moves, hunks]: readonly (Region[] | undefined)[],
 ): Promise<Pick<CarriedEdit, "way" | "splices" | "isRewritten">[]> {
   const [ancestor, moved, edited] = contents.map((data) => new Text(data));
-  const editor = { path: source.path, text: edited, hunks: diffTexts(ancestor.data, edited.data) };
+  const editor = { path: source.path, text: edited, hunks: hunks ?? diffTexts(ancestor.data, edited.data) };
   const own = { path, text: moved, own: true };
-  const trace = traceInto(source, ancestor, editor, own, diffTexts(ancestor.data, moved.data));
+  const trace = traceInto(source, ancestor, editor, own, moves ?? diffTexts(ancestor.data, moved.data));
   const { edits, left } = await carryEdits(trace, editor, { ...carrying, isWhole: true });
   // Only a successor that shares no line with the file leaves any edit without a place.
   if (left.length === 0) return edits;

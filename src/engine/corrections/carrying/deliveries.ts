@@ -125,8 +125,11 @@ async function deliverWhole(
     const [ancestor, moved, changed, merged] = contents;
     const versions = contents.slice(0, 3);
     const canCarry = (!conflict || conflict === "content") && versions.every(isText);
+    const diffs = [destination, edited].map(({ id }) => merger.hunksOf(source.id, id));
     const edits =
-      canCarry && source.id !== destination.id ? await carryWhole(source, destination, versions, carrying) : undefined;
+      canCarry && source.id !== destination.id
+        ? await carryWhole(source, destination, versions, carrying, diffs)
+        : undefined;
     const isGits =
       !conflict &&
       (edits ?? []).every(({ way, splices, isRewritten }) => (way === "git's" && !isRewritten) || splices.length === 0);
