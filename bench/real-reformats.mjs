@@ -4,6 +4,9 @@
 // merge is git's with the commit's parent, in any layout. Without one: every merge that conflicts, against what was committed.
 // Python needs python3 on PATH. The repository is only read.
 import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
 import { openLocalRepository, Previewer } from "../dist/src/index.js";
 import { withoutLayout } from "../test/support/random-restyles.mjs";
 
@@ -16,6 +19,15 @@ const linesOf = (...args) =>
     .filter(Boolean);
 const repository = await openLocalRepository(directory);
 const previewer = new Previewer(repository.store);
+
+const scratch = mkdtempSync(join(tmpdir(), "reformats-"));
+const env = {
+  ...process.env,
+  GIT_OBJECT_DIRECTORY: scratch,
+  GIT_ALTERNATE_OBJECT_DIRECTORIES: resolve(directory, git("rev-parse", "--git-path", "objects").trim()),
+};
+const gitsStatus = (...tips) =>
+  spawnSync("git", ["-C", directory, "merge-tree", "--write-tree", ...tips], { env }).status;
 
 const PYTHON_TREE = `import ast,sys
 tree = ast.parse(sys.stdin.read())
@@ -41,7 +53,8 @@ async function meaningOf(path, text) {
 /** The report, and a way to read the files of its trees. */
 async function preview(base, head) {
   const { report, objects } = await previewer.preview({ base, head });
-  const read = async (type, id) => objects.find((made) => made.id === id)?.data ?? (await repository.store.read(type, [id]))[0];
+  const read = async (type, id) =>
+    objects.find((made) => made.id === id)?.data ?? (await repository.store.read(type, [id]))[0];
   async function textAt(tree, path) {
     let id = tree;
     for (const name of path.split("/")) {
@@ -85,9 +98,8 @@ if (commit) {
     .map((line) => line.split(" "))
     .filter(([, date, name]) => Math.abs(date - time) < OPEN_SECONDS && !name.endsWith("/merge"));
   for (const head of new Set(tips.map(([id]) => id))) {
-    const before = await preview(parent, head).catch(() => undefined);
-    const after = before?.report.merge.clean && (await preview(base, head));
-    if (!after || after.report.merge.clean) continue;
+    if (gitsStatus(parent, head) !== 0 || gitsStatus(base, head) !== 1) continue;
+    const [before, after] = [await preview(parent, head), await preview(base, head)];
     count("branches in conflict");
     if (after.report.fix?.clean) count("branches fixed");
     else
@@ -100,11 +112,12 @@ if (commit) {
 } else
   for (const line of linesOf("log", "--merges", "--max-parents=2", "--format=%T %P")) {
     const [tree, base, head] = line.split(" ");
-    const merged = await preview(base, head).catch(() => undefined);
+    const merged = gitsStatus(base, head) === 1 ? await preview(base, head).catch(() => undefined) : undefined;
     if (merged?.report.merge.clean !== false) continue;
     count("merges in conflict");
     if (merged.report.findings.some(({ kind }) => kind === "reformatted")) count("merges with a finding");
     await judge(merged, (path) => merged.meaningAt(tree, path));
   }
 await repository.close();
+rmSync(scratch, { recursive: true });
 console.log(tally);

@@ -119,6 +119,23 @@ describe("an edit takes the new layout", () => {
     expect([clean, text]).toEqual([true, restyled(one(other(SHOP)))]);
   });
 
+  test("when both sides rewrote the same lines alike", async () => {
+    const old =
+      "def load(path, mode):\n    # type: (...) -> Table\n    rows = read(path, 'r')\n    check(rows, 'x')\n    log('a')\n    return table(rows, 'all')\n";
+    const shared = old.replace(":\n    # type: (...) -> Table", " -> Table:");
+    const relay = (text: string) => text.replaceAll("'", '"').replace("(path, mode)", "(\n    path,\n    mode,\n)");
+    const { text, clean } = await merged("a.py", old, relay(shared), shared.replace("all", "new"));
+    expect([clean, text]).toEqual([true, relay(shared.replace("all", "new"))]);
+  });
+
+  test("beside one that git merges, though only blank lines part it from the other side's", async () => {
+    const old = "import os\n\n\ndef load(path):\n    rows = read(path, 'r')\n    return table(rows, 'all')\n";
+    const relay = (text: string) => text.replaceAll("'", '"').replace("def load", "LIMIT = 5\n\n\ndef load");
+    const edited = old.replace("os\n", "os\nimport sys\n").replace("'all'", "sys.argv");
+    const { text, clean } = await merged("a.py", old, relay(old), edited);
+    expect([clean, text]).toEqual([true, relay(edited)]);
+  });
+
   test("and a deletion stands", async () => {
     const { report, text, clean } = await merged("shop.js", SHOP, restyled(SHOP), null);
     expect(report.findings).toMatchObject([{ kind: "reformatted", side: "base", suggested: null, certainty: "firm" }]);

@@ -74,6 +74,16 @@ export class Alignment {
     return { aStart: a.firstOn(aStart), aEnd: a.firstOn(aEnd), bStart: b.firstOn(bStart), bEnd: b.firstOn(bEnd) };
   }
 
+  /** Whether a statement is in the same block as before, with only new ones between it and the one that it followed. */
+  followsNewStatements(token: number): boolean {
+    const { a, b, forward, backward } = this;
+    const begins = (at: number): boolean => b.tokens[at]?.role === STATEMENT;
+    if (a.tokens[token].role !== STATEMENT || !begins(forward[token])) return false;
+    let before = b.tokens[forward[token]].anchor;
+    while (begins(before) && backward[before] === NONE) before = b.tokens[before].anchor;
+    return before >= 0 && backward[before] === a.tokens[token].anchor;
+  }
+
   /** Whether a token has the same place in the tree of `b` as in that of `a`, as far as the two share tokens. */
   keepsPlace(token: number): boolean {
     const { a, b, forward, backward } = this;

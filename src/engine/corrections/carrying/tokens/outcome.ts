@@ -80,8 +80,8 @@ export class Outcome<Edit extends Substitution> {
       if (role === "" || text === "") continue;
       const [ours, theirs] = [fromEdited.backward[at], fromMoved.backward[at]];
       const [isOurs, isTheirs] = [
-        ours !== NONE && fromEdited.keepsPlace(ours),
-        theirs !== NONE && fromMoved.keepsPlace(theirs),
+        ours !== NONE && (fromEdited.keepsPlace(ours) || fromEdited.followsNewStatements(ours)),
+        theirs !== NONE && (fromMoved.keepsPlace(theirs) || fromMoved.followsNewStatements(theirs)),
       ];
       // A token that both sides have may leave the place that one gave it only if that side left it where it was.
       const fits =

@@ -61,6 +61,26 @@ export class Placer {
     return true;
   }
 
+  /** Whether the mover has just the editor's tokens there, in the same shape, between the same neighbours. */
+  hasEditorsTokens({ aStart, aEnd, bStart, bEnd }: Region): boolean {
+    const { forward } = this.moves;
+    const [before, after] = [aStart > 0 ? forward[aStart - 1] : -1, forward[aEnd]];
+    if ((before === NONE && aStart > 0) || after === NONE || after - before - 1 !== bEnd - bStart) return false;
+    const shift = before + 1 - bStart;
+    return this.edited.tokens.slice(bStart, bEnd).every(({ key, role, anchor }, at) => {
+      const theirs = this.#moved.tokens[before + 1 + at];
+      const isAnchored = anchor < bStart ? theirs.anchor <= before : theirs.anchor === anchor + shift;
+      return key === theirs.key && role === theirs.role && isAnchored;
+    });
+  }
+
+  /** New tokens at the start of one of the mover's lines, where git merges them. */
+  placeOn(edit: Region, line: number): Placement | undefined {
+    const start = this.#moved.firstOn(line);
+    const found = edit.aStart === edit.aEnd ? this.#fenced(edit, start, start) : undefined;
+    return found?.keepsBefore || found?.keepsAfter ? found : undefined;
+  }
+
   #placement({ aStart, aEnd }: Region, start: number, end: number): Placement {
     const { forward } = this.moves;
     const keepsBefore = aStart === 0 ? start === 0 : start > 0 && forward[aStart - 1] === start - 1;

@@ -46,6 +46,17 @@ export class EditorsTokens extends Alignment {
     return this.#spans.get(edit) as Region;
   }
 
+  /** The tokens of an edit, and of those that adjoin it. */
+  spanAround(edit: Region): Region {
+    const { edits } = this;
+    let first = edits.indexOf(edit);
+    let last = first;
+    while (edits[first - 1]?.aEnd >= edits[first].aStart) first--;
+    while (edits[last + 1]?.aStart <= edits[last].aEnd) last++;
+    const [{ aStart, bStart }, { aEnd, bEnd }] = [this.spanOf(edits[first]), this.spanOf(edits[last])];
+    return { aStart, aEnd, bStart, bEnd };
+  }
+
   /** Whether an edit changes nothing but layout that has no meaning. */
   saysNothing(edit: Region): boolean {
     const { a, b } = this;

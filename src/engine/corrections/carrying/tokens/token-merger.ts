@@ -5,7 +5,7 @@ import { type Alignment, NONE } from "./alignment.js";
 import { Habits } from "./habits.js";
 import type { PlacedEdit } from "./joints.js";
 import { Outcome, type Substitution } from "./outcome.js";
-import { Placer } from "./placement.js";
+import { type Placement, Placer } from "./placement.js";
 import type { EditorsTokens, TokenEdit } from "./token-edits.js";
 import { type Patch, Writer } from "./writer.js";
 
@@ -13,6 +13,8 @@ import { type Patch, Writer } from "./writer.js";
 export interface Piece {
   edit: Region;
   run: Run | undefined;
+  /** Set if git merges it unaided, this many lines further down. */
+  gits?: { shift: number };
 }
 
 /** New lines, ending in LF, for some of the mover's. */
@@ -40,6 +42,8 @@ export class TokenMerger<P extends Piece> {
   readonly #edits: TokenEdit<P>[];
   /** Pieces of mere layout, which give way wherever the mover changed more. */
   readonly #yielding = new Set<P>();
+  /** Pieces that the mover has made too. */
+  readonly #made = new Set<P>();
   readonly #efforts = new Map<P, number>();
 
   constructor(
@@ -76,7 +80,8 @@ export class TokenMerger<P extends Piece> {
   /** Whether a piece is mere layout, which from now on gives way, or the mover has made all its changes too. */
   mayYield(piece: P): boolean {
     if (this.editors.saysNothing(piece.edit)) this.#yielding.add(piece);
-    if (this.#yielding.has(piece)) return true;
+    else if (this.#placer.hasEditorsTokens(this.editors.spanAround(piece.edit))) this.#made.add(piece);
+    if (this.#yielding.has(piece) || this.#made.has(piece)) return true;
     return this.#edits.every((edit) => !edit.pieces.includes(piece) || this.#placer.place(edit, piece.run) === "made");
   }
 
@@ -124,6 +129,15 @@ export class TokenMerger<P extends Piece> {
     return pieces.reduce((most, piece) => Math.max(most, this.#efforts.get(piece) ?? TOKENS), TOKENS);
   }
 
+  #placeOf(edit: TokenEdit<P>): Placement | "made" | undefined {
+    const [{ edit: lines, gits }] = edit.pieces;
+    const place = this.#placer.place(edit, edit.pieces.find((piece) => piece.run)?.run);
+    // Blank lines are no tokens, so git can tell apart two insertions that have the same place among those.
+    return (
+      place ?? (gits && lines.aStart === lines.aEnd ? this.#placer.placeOn(edit, lines.aStart + gits.shift) : undefined)
+    );
+  }
+
   /** Places what can be placed, and fails the rest. */
   #place(): (PlacedEdit & { pieces: P[] })[] {
     for (;;) {
@@ -131,8 +145,8 @@ export class TokenMerger<P extends Piece> {
       const failing: P[] = [];
       for (const edit of this.#widened()) {
         const effort = this.#effortOf(edit.pieces);
-        const run = edit.pieces.find((piece) => piece.run)?.run;
-        const place = effort === FAILED ? undefined : this.#placer.place(edit, run);
+        if (effort === TOKENS && edit.pieces.every((piece) => this.#made.has(piece))) continue;
+        const place = effort === FAILED ? undefined : this.#placeOf(edit);
         if (!place && effort === TOKENS && edit.pieces.every((piece) => this.#yielding.has(piece))) continue;
         if (!place) failing.push(...edit.pieces);
         else if (place !== "made") placed.push({ ...edit, ...place, isVerbatim: effort > TOKENS });
