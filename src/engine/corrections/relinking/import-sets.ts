@@ -1,8 +1,7 @@
 import type { Path } from "../../objects/path.js";
 import { importStatements, moduleSystemOf, readNamedImport, type Statement } from "../../syntax/modules.js";
+import { linesOf } from "../../text/lines.js";
 import { indentOf, withoutSpacing } from "../../words/text.js";
-
-const linesOf = (text: string): string[] => text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 
 /** The imports at a file's top. One inside a function or a condition belongs to that. */
 function topImports(path: Path, lines: readonly string[]): Statement[] {

@@ -2,6 +2,7 @@ import { moveBetween } from "../../lineage/directories/move-between.js";
 import { applyRewrites, findRewrites } from "../../lineage/rewrites/rewrites.js";
 import type { Holder, Rewrite } from "../../lineage/rewrites/target.js";
 import type { Path } from "../../objects/path.js";
+import { linesOf } from "../../text/lines.js";
 import { withoutSpacing } from "../../words/text.js";
 import { withImport, withoutImports } from "./import-sets.js";
 
@@ -23,8 +24,6 @@ export interface Mended {
   /** The same, where the editor's version has those lines. */
   repeated: Rewrite[];
 }
-
-const linesOf = (text: string): string[] => text.split(/(?<=\n)/);
 
 function passagesOf(text: string, rewrites: readonly Rewrite[]): Passage[] {
   const passages: Passage[] = [];

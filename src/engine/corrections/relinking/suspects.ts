@@ -9,7 +9,7 @@ import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
 import { isImportLine, moduleSystemOf } from "../../syntax/modules.js";
 import { isGenerated } from "../../syntax/notices.js";
-import { isBinary } from "../../text/lines.js";
+import { isBinary, linesOf } from "../../text/lines.js";
 import { licenceHeaderLength } from "../../words/words.js";
 import type { Placement } from "./placement.js";
 
@@ -26,10 +26,18 @@ export interface Suspect {
 
 /** Lines that a text has more often than it had. */
 function addedLines(before: string, after: string): Set<string> {
+  const [old, now] = [linesOf(before), linesOf(after)];
+  // Lines that are alike at both ends cancel out, and need no counting.
+  let start = 0;
+  while (start < old.length && old[start] === now[start]) start++;
+  while (old.length > start && now.length > start && old[old.length - 1] === now[now.length - 1]) {
+    old.pop();
+    now.pop();
+  }
   const counts = new Map<string, number>();
-  for (const line of before.split(/(?<=\n)/)) increment(counts, line);
+  for (const line of old.slice(start)) increment(counts, line);
   const added = new Set<string>();
-  for (const line of after.split(/(?<=\n)/)) {
+  for (const line of now.slice(start)) {
     const left = counts.get(line);
     if (left) counts.set(line, left - 1);
     else added.add(line);

@@ -105,7 +105,14 @@ export class Precedents {
 
   async #read(name: string): Promise<Sample[]> {
     const { changes, workspace, neighbours } = this.mover;
-    const isLike = (file: FileEntry): boolean => isRegular(file) && kindsOf(file.name).at(-1) === kindsOf(name).at(-1);
+    const kind = kindsOf(name).at(-1);
+    const byEnding = new Map<string, boolean>();
+    const isLike = (file: FileEntry): boolean =>
+      ensure(
+        byEnding,
+        file.name.slice(Math.max(0, file.name.indexOf("."))),
+        () => kindsOf(file.name).at(-1) === kind,
+      ) && isRegular(file);
     const laterVersion = (file: FileEntry): FileEntry | undefined => {
       const namesakes = changes.added.named(file.name);
       return (

@@ -5,6 +5,7 @@ import { hasNoReferences, type Mention, mentionReader } from "../../syntax/menti
 import { importedName, importStatements, isImportLine, readNamedImport } from "../../syntax/modules.js";
 import { moduleNameOf } from "../../syntax/path-names.js";
 import { pathWords } from "../../syntax/path-words.js";
+import { linesOf } from "../../text/lines.js";
 import { seen } from "../evidence.js";
 import { renamingOf } from "./manifests.js";
 import type { Whereabouts } from "./moved-files.js";
@@ -204,7 +205,7 @@ function withoutOverlaps(rewrites: readonly Rewrite[]): Rewrite[] {
 export async function findRewrites(holder: Holder, wanted: (line: string) => boolean): Promise<Rewrite[]> {
   const replaced = findReplaced(holder.path, holder.text, wanted, holder.replacements ?? []);
   if (hasNoReferences(holder.path)) return replaced;
-  const lines = holder.text.split(/(?<=\n)/);
+  const lines = linesOf(holder.text);
   const offsets = [0];
   for (const line of lines) offsets.push(offsets[offsets.length - 1] + line.length);
   const rewrites: (Rewrite | undefined)[] = [];

@@ -5,6 +5,7 @@ import { joinPath, nameOf, parentOf } from "../../objects/path.js";
 import type { Mention } from "../../syntax/mentions.js";
 import { hasWord, importStatements, namespaceOf } from "../../syntax/modules.js";
 import { stemOf } from "../../syntax/path-words.js";
+import { linesOf } from "../../text/lines.js";
 import { type Evidence, seen } from "../evidence.js";
 import { namespaceInPlace, newNamespace, oldNamespace } from "./namespaces.js";
 import type { Holder, Rewrite } from "./target.js";
@@ -76,7 +77,7 @@ export async function rewriteTypes(holder: Holder, sightings: readonly Sighting[
   if (!declared) return [];
   const { separator, opensNamespaces } = declared;
   const importsOf = (all: string): string =>
-    importStatements(path, all.split(/(?<=\n)/))
+    importStatements(path, linesOf(all))
       .map((each) => each.text)
       .join("");
   const scopes = [text, mended].map((all) => ({ own: namespaceOf(all) ?? "", imports: importsOf(all) }));
