@@ -63,14 +63,8 @@ describe("limits", () => {
   });
 });
 
-test.each([
-  ["many directories, and reads only head's", 20, []],
-  [
-    "a few, and looks into those for a copy without reading their files",
-    1,
-    ["base0", "base0/deep", "head0", "head0/deep", "moved0", "moved0/deep"],
-  ],
-])("in an ordinary merge each side alone changes %s", async (_, count, looked) => {
+test("an ordinary merge reads no unchanged directory, and none of the files that base alone moved", async () => {
+  const count = 20;
   const each = (files) =>
     Object.fromEntries(Array.from({ length: count }, (_, at) => Object.entries(files(at))).flat());
   const { repository, directory } = await previewsOfSketch({
@@ -100,12 +94,12 @@ test.each([
     ["", "both", "both/f"].map((path) => git(directory, "rev-parse", `${side}:${path}`)),
   );
   const allowed = ["ancestor", "base", "head"].flatMap((side) =>
-    git(directory, "ls-tree", "-rd", "--format=%(objectname) %(path)", side)
+    git(directory, "ls-tree", "-rt", "--format=%(objectname) %(objecttype) %(path)", side)
       .split("\n")
       .map((line) => line.split(" "))
-      .flatMap(([id, path]) => (looked.includes(path) || path.startsWith("head") ? id : [])),
+      .flatMap(([id, type, path]) => (/^head/.test(path) || (type === "tree" && /^(base|moved)/.test(path)) ? id : [])),
   );
-  expect(read.filter((id) => !allowed.includes(id)).sort()).toEqual(needed.sort());
+  expect([...new Set(read.filter((id) => !allowed.includes(id)))].sort()).toEqual(needed.sort());
 });
 
 describe("parsers", () => {

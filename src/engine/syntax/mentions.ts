@@ -1,4 +1,4 @@
-import { extensionOf } from "../objects/path.js";
+import { extensionOf, nameOf } from "../objects/path.js";
 import { isProse, isSettings } from "./kinds.js";
 import { isImportLine } from "./modules.js";
 import { isChangelog } from "./path-names.js";
@@ -50,6 +50,9 @@ function contextOfFile(name: string): Context {
   return isProse(name) || MARKUP.has(extension) ? "prose" : "code";
 }
 
+export const isCommentLine = (path: string, line: string): boolean =>
+  COMMENT.test(line) && contextOfFile(nameOf(path)) !== "prose";
+
 /** Reads the lines of a file of this name. It needs no parser, so an ordinary merge can afford it. */
 export function mentionReader(name: string): (line: string) => Mention[] {
   const usual = contextOfFile(name);
@@ -61,9 +64,10 @@ export function mentionReader(name: string): (line: string) => Mention[] {
     const isLocal = LOCAL.test(line);
     const spans = usual === "prose" ? [] : [...line.matchAll(STRING_OR_COMMENT)];
     const contextAt = (start: number, form: Mention["form"]): Context => {
+      if (isComment) return "comment";
       const before = line.slice(0, start);
       const span = spans.find(({ index, 0: text }) => index <= start && start < index + text.length)?.[0];
-      if (isComment || (span && !/^["']/.test(span))) return "comment";
+      if (span && !/^["']/.test(span)) return "comment";
       if (form === "path" && LINKED.test(before) && (usual === "prose" || !before.endsWith("<"))) return "link";
       if (usual === "prose") return usual;
       if (form === "path" ? IMPORTED.test(before) || (isImport && span) : isImport && !span) return "import";

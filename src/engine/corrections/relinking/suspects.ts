@@ -94,7 +94,7 @@ export async function findSuspects(
         Boolean(ancestor?.node.changedBy(parent)) &&
         [...addedLines(text, before)].some((line) => isImportLine(file.name, line));
       for (const place of homes)
-        isSuspect ||= (await findRewrites({ ...holder, place }, (line) => added.has(line))).length > 0;
+        isSuspect ||= (await findRewrites({ ...holder, place }, (line) => added.has(line), false)).length > 0;
       if (isSuspect || refactoring.questions > asked) suspects.push({ file, ancestor, places: homes, text, before });
     }
   }

@@ -1,7 +1,7 @@
 import { groupBy, isDefined } from "../../collections.js";
 import { ANCESTOR } from "../../merge/sides.js";
 import { extensionOf, nameOf, type Path, parentOf } from "../../objects/path.js";
-import { hasNoReferences, type Mention, mentionReader } from "../../syntax/mentions.js";
+import { hasNoReferences, isCommentLine, type Mention, mentionReader } from "../../syntax/mentions.js";
 import { importedName, importStatements, isImportLine, readNamedImport } from "../../syntax/modules.js";
 import { moduleNameOf } from "../../syntax/path-names.js";
 import { pathWords } from "../../syntax/path-words.js";
@@ -199,10 +199,14 @@ function withoutOverlaps(rewrites: readonly Rewrite[]): Rewrite[] {
 }
 
 /**
- * The mover's refactoring, made again on those lines of a text that are `wanted`. The answer is whole only if
- * the refactoring has nothing to catch up with afterwards.
+ * The mover's refactoring, made again on those lines of a text that are `wanted`, and unless `tellsToo`, not in
+ * comments or prose. The answer is whole only if the refactoring has nothing to catch up with afterwards.
  */
-export async function findRewrites(holder: Holder, wanted: (line: string) => boolean): Promise<Rewrite[]> {
+export async function findRewrites(
+  holder: Holder,
+  wanted: (line: string) => boolean,
+  tellsToo = true,
+): Promise<Rewrite[]> {
   const replaced = findReplaced(holder.path, holder.text, wanted, holder.replacements ?? []);
   if (hasNoReferences(holder.path)) return replaced;
   const lines = linesOf(holder.text);
@@ -213,21 +217,23 @@ export async function findRewrites(holder: Holder, wanted: (line: string) => boo
   for (const { start, end, text } of holder.system?.named ? importStatements(holder.path, lines) : [])
     if (chosen.slice(start, end).includes(true)) rewrites.push(await rewriteImport(holder, text, offsets[start]));
   const read = mentionReader(nameOf(holder.path));
-  const { words } = holder.places.refactoring;
   const staysPut = parentOf(holder.path) === parentOf(holder.place);
-  const isPromising = (line: string): boolean =>
-    !staysPut ||
-    isImportLine(holder.path, line) ||
-    (line.toLowerCase().match(/\w+/g) ?? []).some((word) => words.has(word.replaceAll("_", "")));
-  const sightings = lines.flatMap((line, at) =>
-    chosen[at] && isPromising(line)
-      ? read(line).map((mention) => ({ ...mention, offset: offsets[at] + mention.start }))
-      : [],
-  );
   // Only a path can be stale in a language whose modules are known by their paths alone.
   const isByPath = holder.system?.named && holder.system.index === "index";
-  for (const sighting of isByPath ? sightings.filter(({ form }) => form === "path") : sightings)
-    rewrites.push(await rewriteMention(holder, sighting));
+  const counts = (mention: Mention): boolean =>
+    (!isByPath || mention.form === "path") && (tellsToo || !isTold(mention));
+  const isPromising = (line: string): boolean => {
+    if ((isByPath && !/[/"'`]/.test(line)) || (!tellsToo && isCommentLine(holder.path, line))) return false;
+    if (!staysPut || isImportLine(holder.path, line)) return true;
+    const { words } = holder.places.refactoring;
+    return (line.toLowerCase().match(/\w+/g) ?? []).some((word) => words.has(word.replaceAll("_", "")));
+  };
+  const sightings = lines.flatMap((line, at) =>
+    (chosen[at] && isPromising(line) ? read(line) : [])
+      .filter(counts)
+      .map((mention) => ({ ...mention, offset: offsets[at] + mention.start })),
+  );
+  for (const sighting of sightings) rewrites.push(await rewriteMention(holder, sighting));
   const found = withoutOverlaps([...rewrites.filter(isDefined), ...replaced]);
   if (!holder.system?.declared) return found;
   const types = await rewriteTypes(holder, sightings, `${holder.theirs ?? ""}\n${applyRewrites(holder.text, found)}`);
