@@ -2,16 +2,19 @@ import { RecentCache } from "../objects/recent-cache.js";
 import type { Repository } from "../objects/repository.js";
 import type { ObjectId } from "../objects/store.js";
 import { type PathTable, ROOT, type Row } from "./path-table.js";
-import { PARENTS, type Parent, type Triple } from "./sides.js";
+import { OURS, PARENTS, type Parent, THEIRS, type Triple } from "./sides.js";
 
 /** A smaller table is as quickly made again. */
 const WORTH_KEEPING = 500;
+/** A table of which this much was copied is no better a model than the one that it came from. */
+const MOSTLY = 0.9;
 
 const newCache = (): RecentCache<string, PathTable> => new RecentCache(250_000, ({ size }) => size);
 
 /** Keeps a table that holds all that a parent changed, for the next merge with that same parent. */
 export function keepTable(repository: Repository, table: PathTable, parent: Parent, tree: ObjectId): void {
-  if (table.size >= WORTH_KEEPING) repository.cache(newCache).set(`${parent}${tree}`, table);
+  if (table.size >= WORTH_KEEPING && table.copied < MOSTLY * table.size)
+    repository.cache(newCache).set(`${parent}${tree}`, table);
 }
 
 /**
@@ -19,8 +22,8 @@ export function keepTable(repository: Repository, table: PathTable, parent: Pare
  * directories of which it touched only a few, so the rows of all the others are copied instead of being worked out.
  */
 export class EarlierTable {
-  /** For each directory that has been asked about, the earlier one at its path. */
-  readonly #twins = new Map<Row, { row: Row; isSame: boolean }>();
+  /** For each directory that has been asked about, the earlier one at its path: negative if their versions differ. */
+  #twins = new Int32Array(0);
 
   private constructor(
     readonly earlier: PathTable,
@@ -36,26 +39,35 @@ export class EarlierTable {
   /** The earlier directory that has been read, and has the same path and versions as this one. */
   sameAs(directory: Row): Row | undefined {
     const twin = this.#twinOf(directory);
-    if (!twin || !this.earlier.isRead(twin.row)) return undefined;
-    this.#twins.set(directory, twin);
-    return twin.isSame ? twin.row : undefined;
+    if (twin === 0 || !this.earlier.isRead(Math.abs(twin))) return undefined;
+    if (directory >= this.#twins.length) {
+      const known = this.#twins;
+      this.#twins = new Int32Array(2 * this.table.size);
+      this.#twins.set(known);
+    }
+    this.#twins[directory] = twin;
+    return twin > 0 ? twin : undefined;
   }
 
-  #twinOf(directory: Row): { row: Row; isSame: boolean } | undefined {
+  /** 0 if there is none. */
+  #twinOf(directory: Row): number {
     const { earlier, table } = this;
     const shape = table.shapeOf(directory);
-    if (!PARENTS.some((parent) => shape.changedBy(parent))) return undefined;
-    let row: Row | undefined = ROOT;
-    if (directory !== ROOT) {
-      const parent = table.parentOf(directory);
-      const above = this.#twins.get(parent);
-      if (above?.isSame) return { row: earlier.firstIn(above.row) + directory - table.firstIn(parent), isSame: true };
-      row = above && earlier.rowNamed(above.row, table.nameOf(directory));
-    }
-    if (row === undefined) return undefined;
+    if (!shape.changedBy(OURS) && !shape.changedBy(THEIRS)) return 0;
+    if (directory === ROOT) return this.#signed(ROOT, ROOT);
+    const parent = table.parentOf(directory);
+    const above = parent < this.#twins.length ? this.#twins[parent] : 0;
+    if (above > 0) return earlier.firstIn(above) + directory - table.firstIn(parent);
+    const row = above < 0 ? earlier.rowNamed(-above, table.nameOf(directory)) : undefined;
+    return row === undefined ? 0 : this.#signed(directory, row);
+  }
+
+  #signed(directory: Row, twin: Row): number {
+    const { earlier, table } = this;
+    const shape = table.shapeOf(directory);
     const isSame =
-      earlier.shapeOf(row) === shape &&
-      shape.listed.every((tree) => earlier.idOf(row, tree) === table.idOf(directory, tree));
-    return { row, isSame };
+      earlier.shapeOf(twin) === shape &&
+      shape.listed.every((tree) => earlier.idOf(twin, tree) === table.idOf(directory, tree));
+    return isSame ? twin : -twin;
   }
 }

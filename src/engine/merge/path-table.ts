@@ -71,6 +71,8 @@ export class PathTable {
   /** How many tree entries have been read, the equal ones included. */
   entries = 0;
   size = ROOT;
+  /** How many of the rows came from another table. */
+  copied = 0;
   #cells = new Int32Array(16 * WIDTH);
   readonly #listings: Listing[];
   /** Of `entries`, how many each directory that has been read had. It has one place for three `#listings`. */
@@ -257,7 +259,9 @@ export class PathTable {
     this.#begin(directory, this.#listings.length);
     for (let tree = ANCESTOR; tree <= THEIRS; tree++) this.#listings.push(other.#listings[theirs + tree]);
     const [first, end] = [other.firstIn(twin), other.#cells[twin * WIDTH + END]];
-    while ((this.size + end - first) * WIDTH > this.#cells.length) this.#grow();
+    // It will come to about the other's size, which spares the steps on the way.
+    const needed = (this.size + end - first) * WIDTH;
+    while (needed > this.#cells.length) this.#grow(this.copied > other.size / 16 ? other.#cells.length : 0);
     const [cells, source] = [this.#cells, other.#cells];
     for (let from = first * WIDTH; from < end * WIDTH; from += WIDTH) {
       const row = this.size++ * WIDTH;
@@ -265,6 +269,7 @@ export class PathTable {
       cells[row + PARENT] = directory;
       cells[row + FLAGS] = this.#flagsIn(directory, source[from + FLAGS] & 0xff);
     }
+    this.copied += end - first;
     this.entries += other.#entriesIn[theirs / 3];
     this.#finish(directory, entries);
   }
@@ -374,8 +379,8 @@ export class PathTable {
     return bits | (keeper ? (inherited & ~(0b11 << KEEPER_SHIFT)) | (keeper << KEEPER_SHIFT) : inherited);
   }
 
-  #grow(): void {
-    const grown = new Int32Array(2 * this.#cells.length);
+  #grow(least = 0): void {
+    const grown = new Int32Array(Math.max(least, 2 * this.#cells.length));
     grown.set(this.#cells);
     this.#cells = grown;
   }

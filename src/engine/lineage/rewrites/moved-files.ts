@@ -23,7 +23,7 @@ export interface Whereabouts {
 /** Every pull request against one base asks about the same moves. Null: it went nowhere. */
 const newCache = (): RecentCache<string, Whereabouts | null> => new RecentCache(100_000, () => 1);
 const newDirectoryCache = (): RecentCache<string, Map<string, Path[]>> =>
-  new RecentCache(50_000, ({ size }) => size + 1);
+  new RecentCache(2_000, ({ size }) => Math.min(size + 1, 2_000));
 
 /** Where one side put the files that something refers to. Git pairs only those that the other side changed. */
 export class MovedFiles {

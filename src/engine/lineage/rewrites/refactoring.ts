@@ -17,7 +17,9 @@ const ONLY_DOTS = String.raw`(?:from |\()["']?\.[./]*["' ]`;
 
 const wordOf = (name: string): string => /\w+/.exec(name)?.[0].toLowerCase().replaceAll("_", "") ?? "";
 
-const newWordCache = (): RecentCache<string, Set<string>> => new RecentCache(100_000, ({ size }) => size + 1);
+/** Branches come in the order of their fork points, so of a large move only the latest are kept. */
+const newWordCache = (): RecentCache<string, Set<string>> =>
+  new RecentCache(10_000, ({ size }) => Math.min(size + 1, 10_000));
 
 /** All that one side did which can leave a reference stale. It is worked out as references ask for it. */
 export class Refactoring {
