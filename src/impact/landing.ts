@@ -2,7 +2,7 @@ import { PreviewError } from "../engine/errors.js";
 import { parseCommit } from "../engine/objects/commit.js";
 import { algorithmOf, hashObject } from "../engine/objects/hash.js";
 import type { GitObject, ObjectId, ObjectStore } from "../engine/objects/store.js";
-import type { Report } from "../engine/report.js";
+import { FINDING_KINDS, type Report } from "../engine/report.js";
 import type { Engine } from "../runner/engine.js";
 import type { MergeOptions } from "./impact.js";
 
@@ -18,8 +18,7 @@ export interface Landed {
 
 const PATHS_NAMED = 3;
 
-function withObjects(store: ObjectStore, objects: readonly GitObject[]): ObjectStore {
-  const made = new Map(objects.map(({ id, data }) => [id, data]));
+function withObjects(store: ObjectStore, made: ReadonlyMap<ObjectId, Buffer>): ObjectStore {
   const stored = (ids: readonly ObjectId[]): ObjectId[] => ids.filter((id) => !made.has(id));
   return {
     async read(type, ids) {
@@ -53,13 +52,19 @@ function conflictError({ merge }: Report): PreviewError {
 /** Lands head on base as git would, in memory. Rejects with a `PreviewError` "conflict" if git would stop. */
 export async function land(
   engine: Engine,
-  store: ObjectStore,
+  repository: ObjectStore,
   options: MergeOptions & Pick<Landed, "base" | "head">,
 ): Promise<Landed> {
   const { base, head, directoryRenames, rules, limits } = options;
-  const { report, objects } = await engine.preview(store, { base, head, directoryRenames, rules, limits });
+  // One store throughout, so that what is read for this merge serves the later ones.
+  const made = new Map<ObjectId, Buffer>();
+  const store = withObjects(repository, made);
+  // Only git's result is wanted.
+  const request = { base, head, directoryRenames, rules, limits, disable: FINDING_KINDS };
+  const { report, objects } = await engine.preview(store, request);
   if (!report.merge.clean) throw conflictError(report);
   if (report.ancestors.includes(base)) return { base, head, commit: head, store };
   const commit = await mergeCommit(store, report);
-  return { base, head, commit: commit.id, store: withObjects(store, [commit, ...objects]) };
+  for (const { id, data } of [commit, ...objects]) made.set(id, data);
+  return { base, head, commit: commit.id, store };
 }
