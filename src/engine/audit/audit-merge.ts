@@ -109,6 +109,7 @@ export async function auditGuesses(
   const audit = new Audit(merge);
   audit.disabled = disable;
   audit.isIgnored = await matcherOf(ignore);
+  if (!disable.includes("stale-reference")) await audit.relinker.announce();
   const wanted = (await findDrafts(audit)).filter(
     ({ kind, source }) => !disable.includes(kind) && !audit.isIgnored(source),
   );

@@ -1,5 +1,5 @@
 import { extensionOf, nameOf } from "../objects/path.js";
-import { isProse, isSettings } from "./kinds.js";
+import { isCode, isProse, isSettings } from "./kinds.js";
 import { isImportLine } from "./modules.js";
 import { isChangelog } from "./path-names.js";
 
@@ -49,6 +49,9 @@ function contextOfFile(name: string): Context {
   if (BUILD_FILE.test(name) || SCRIPTS.has(extension) || isSettings(name)) return "setting";
   return isProse(name) || MARKUP.has(extension) ? "prose" : "code";
 }
+
+/** Whether a name is that of code, prose or settings. Any other file may be huge, so it is not fetched to find out. */
+export const isText = (name: string): boolean => isCode(name) || contextOfFile(name) !== "code";
 
 export const isCommentLine = (path: string, line: string): boolean =>
   COMMENT.test(line) && contextOfFile(nameOf(path)) !== "prose";

@@ -1,15 +1,16 @@
 import { ensure, isDefined } from "../../collections.js";
-import type { Lineages } from "../../lineage/lineage.js";
+import type { Lineage, Lineages } from "../../lineage/lineage.js";
 import type { Places } from "../../lineage/rewrites/places.js";
 import { Refactoring } from "../../lineage/rewrites/refactoring.js";
 import type { Rewrite } from "../../lineage/rewrites/target.js";
 import type { FileEntry } from "../../merge/path-node.js";
 import type { MergeResult } from "../../merge/resolve.js";
-import { ANCESTOR, PARENTS, type Parent } from "../../merge/sides.js";
+import { ANCESTOR, OURS, PARENTS, type Parent, THEIRS } from "../../merge/sides.js";
+import { BATCH } from "../../objects/batches.js";
 import { lookUpFiles } from "../../objects/look-up.js";
 import type { Path } from "../../objects/path.js";
 import { isRegular } from "../../objects/tree.js";
-import { hasNoReferences } from "../../syntax/mentions.js";
+import { hasNoReferences, isText } from "../../syntax/mentions.js";
 import { Decisions } from "../decisions.js";
 import { mendOutcome, type ResultFile } from "./mend-result.js";
 import { type EvidenceOf, placesUnder } from "./placement.js";
@@ -38,6 +39,9 @@ interface Relinking {
   result: MergeResult;
   relinked: Relinked[];
 }
+
+const mayHoldReferences = (file: FileEntry): boolean =>
+  isRegular(file) && isText(file.name) && !hasNoReferences(file.path);
 
 const editsFor = ({ source, theirs, heir }: Withdrawal): Parameters<typeof editedResult>[2] => [
   ...[...new Set([source.path, theirs])].map((path) => [path, null] as const),
@@ -107,6 +111,21 @@ export class Relinker {
     return { result: current, relinked };
   }
 
+  /** Lets a remote store get, in one request, all that an ordinary merge reads here: the smaller side, and what it may name. */
+  async announce(): Promise<void> {
+    const { lineages } = this;
+    const { workspace } = lineages.merge;
+    if (!workspace.repository.store.prefetch) return;
+    const sides = [await lineages.of(OURS), await lineages.of(THEIRS)];
+    const sizeOf = ({ changes: { added, deleted, after } }: Lineage): number =>
+      added.rows.length + deleted.rows.length + after.rows.length;
+    const [small, large] = sides.sort((a, b) => sizeOf(a) - sizeOf(b));
+    if (sizeOf(small) === 0 || sizeOf(small) > BATCH) return;
+    const { added, deleted, before, after } = small.changes;
+    const files = [added, deleted, before, after].flatMap(({ all }) => all).filter(mayHoldReferences);
+    await workspace.evidence.prefetch([...files.map(({ id }) => id), ...new Refactoring(large).blobsFor(files)]);
+  }
+
   /** The files that the editor deleted or renamed, and in which `parent` has no edit of its own to follow. */
   async withdrawnFrom(parent: Parent): Promise<Set<Path>> {
     const { result } = this.lineages.merge;
@@ -132,7 +151,7 @@ export class Relinker {
     if (own === 0 || isIdle || (own < theirs && !(await refactoring.isReal()))) return undefined;
     const isWritten = (file: FileEntry): boolean =>
       isRegular(file) &&
-      (!hasNoReferences(file.path) || lineages.merge.result.stages.has(file.path)) &&
+      (mayHoldReferences(file) || lineages.merge.result.stages.has(file.path)) &&
       file.id !== file.node.file(parent)?.id &&
       (deleted.withId(file.id).length === 0 ||
         (!file.node.parent?.directory(parent) && file.node.parent?.directory(ANCESTOR) !== undefined));
