@@ -70,6 +70,10 @@ const PYTHON = {
 };
 const renameUtil = replacing(["tide/util", "tide/support"], ["tide.util", "tide.support"]);
 
+const JOBS = ["first", "second"]
+  .map((name) => `def ${name}():\n${text(name).replaceAll(/^(?=.)/gm, "    ")}`)
+  .join("\n\n");
+
 const SCRIPT = {
   "src/net/http.ts": `export function get() {}\n${text("http")}`,
   "src/net/index.ts": `export * from "./http.js";\n${text("index")}`,
@@ -120,6 +124,21 @@ describe("the refactoring is made again", () => {
     renameUtil,
     { "CHANGES.md": "- tide.util.gone is removed.\n  (#2)\n", "lint.cfg": "skip = tide.util.old\nwidth = 99\n" },
   );
+  comesThrough(
+    "an edit that is carried out of a split file",
+    {
+      ...PYTHON,
+      "tide/jobs.py": JOBS,
+    },
+    (files) => {
+      const { "tide/jobs.py": jobs, ...rest } = renameUtil(files);
+      const [first, second] = jobs.split("\n\n\n");
+      return { ...rest, "tide/early.py": `${first}\n`, "tide/late.py": second };
+    },
+    {
+      "tide/jobs.py": JOBS.replace("    second_5", "    from tide.util.units import metres\n    second_5"),
+    },
+  );
   comesThrough("each of Python's ways to import", PYTHON, renameUtil, {
     "tide/tool.py":
       "import tide.util.units\nfrom tide.util import clock as timer\nfrom tide.util.units import (\n    metres,\n)\n\nprint(tide.util.units.metres(1))\n",
@@ -145,6 +164,21 @@ describe("the refactoring is made again", () => {
     },
     replacing(["internal/data", "pkg/data"]),
     { "tool.go": 'package main\n\nimport (\n\t"fmt"\n\n\t"example.org/tide/internal/data"\n)\n' },
+  );
+  comesThrough(
+    "a Go package that takes another name, a new file in it, and a new use under an old import",
+    {
+      "go.mod": "module example.org/tide\n",
+      "store/gauge.go": `package store\n\n${text("gauge")}`,
+      "store/level.go": `package store\n\n${text("level")}`,
+      "main.go": `package main\n\nimport "example.org/tide/store"\n\nvar a = store.Gauge()\n${text("main")}`,
+    },
+    replacing(["store", "vault"]),
+    {
+      "store/depth.go": "package store\n\nfunc Depth() {}\n",
+      "store/depth_test.go": 'package store_test\n\nimport "example.org/tide/store"\n\nvar d = store.Depth\n',
+      "main.go": `package main\n\nimport "example.org/tide/store"\n\nvar a = store.Gauge()\n${text("main")}var b = store.Depth()\n`,
+    },
   );
   comesThrough(
     "a C# namespace that is renamed in place",

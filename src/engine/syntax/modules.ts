@@ -115,7 +115,9 @@ export const COMPILED_FROM: Readonly<Record<string, readonly string[]>> = {
 };
 
 export const namespaceOf = (text: string): string | undefined =>
-  /^(?:\xef\xbb\xbf)?[ \t]*(?:<\?php\s+)?(?:package|namespace)[ \t]+([\w.\\]+)[ \t]*(?:[;{]|\r?$)/m.exec(text)?.[1];
+  /^(?:\xef\xbb\xbf)?[ \t]*(?:<\?php\s+)?(?:package|namespace)[ \t]+([\w.\\]+)[ \t]*(?:[;{]|\/\/|\r?$)/m.exec(
+    text,
+  )?.[1];
 
 /** The files that give a name to all beneath them, which imports then begin with. */
 export const MANIFESTS: ReadonlyMap<string, { name: RegExp; importedBy: RegExp }> = new Map([

@@ -13,9 +13,10 @@ import {
   reroot,
 } from "../../objects/path.js";
 import type { Mention } from "../../syntax/mentions.js";
-import { COMPILED_FROM, moduleSystemOf } from "../../syntax/modules.js";
+import { COMPILED_FROM } from "../../syntax/modules.js";
 import { stemOf } from "../../syntax/path-words.js";
 import { moveBetween } from "../directories/move-between.js";
+import { GO } from "./go-packages.js";
 import type { Holder, Target } from "./target.js";
 
 /** One of the files that a written path may mean, and how to write another in the same style. */
@@ -112,7 +113,7 @@ function rootedTarget(holder: Holder, { text, context }: Mention, written: Path)
 async function searchedTarget(holder: Holder, { text, context }: Mention, written: Path): Promise<Target | undefined> {
   const { places, system } = holder;
   const names = written.split("/");
-  const isGo = system === moduleSystemOf(".go");
+  const isGo = system === GO;
   for (const { path: tail, write } of readingsOf(holder, written, context)) {
     const name = nameOf(tail);
     const isIndex = name !== names.at(-1) && tail.startsWith(`${written}/`);

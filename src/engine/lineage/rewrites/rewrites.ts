@@ -7,6 +7,7 @@ import { moduleNameOf } from "../../syntax/path-names.js";
 import { pathWords } from "../../syntax/path-words.js";
 import { linesOf } from "../../text/lines.js";
 import { seen } from "../evidence.js";
+import { GO, rewritePackageName } from "./go-packages.js";
 import { renamingOf } from "./manifests.js";
 import type { Whereabouts } from "./moved-files.js";
 import { targetOfDots, targetOfName } from "./names.js";
@@ -98,6 +99,8 @@ async function learnReplacement(holder: Holder, mention: Mention, { node, from }
 
 async function rewriteMention(holder: Holder, sighting: Sighting): Promise<Rewrite | undefined> {
   const { offset: start, context } = sighting;
+  if (holder.system === GO && sighting.form === "name" && (context === "declaration" || context === "code"))
+    return rewritePackageName(holder, sighting);
   if (context === "declaration") return rewriteDeclaration(holder, sighting);
   const renaming =
     context === "import"
