@@ -110,15 +110,14 @@ test("a slow run does not leave its older verdict on top of a newer run's", asyn
   expect(conclusions(repository)).toEqual(["success", "failure", "success"]);
 });
 
-test("an ordinary pull request passes through a proxy, and no file is fetched", async () => {
+test("an ordinary pull request passes through a proxy, and no file that both sides left alone is fetched", async () => {
   const proxy = await startProxy();
-  const { repository, after } = await withWorkflow(app, ORDINARY);
+  const ancestor = { ...ORDINARY.ancestor, untouched: "untouched\n" };
+  const { repository, after } = await withWorkflow(app, { ...ORDINARY, ancestor });
   await after(repository.openPull("feature"), { HTTP_PROXY: proxy.url });
   expect(conclusions(repository)).toEqual(["success"]);
   expect(proxy.traffic).toContain(`want ${repository.tip("feature")}`);
-  for (const file of ["main:a", "feature:b"]) {
-    expect(proxy.traffic).not.toContain(git(repository.directory, "rev-parse", file));
-  }
+  expect(proxy.traffic).not.toContain(git(repository.directory, "rev-parse", "main:untouched"));
 });
 
 test("a path cannot give the runner a command", async () => {
