@@ -69,7 +69,7 @@ export function coversAll(findings: number): string {
 }
 
 const REDO = "Bring the moved code up to date, and push.";
-const KEEP_ONE = "Merge the two branches, and delete one copy.";
+const KEEP_ONE = "Once the branches are merged, delete one copy.";
 
 /** What a finding is about, in plain-text sentences. */
 export function describeFinding(finding: Finding): string {
