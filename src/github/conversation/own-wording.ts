@@ -39,6 +39,7 @@ const CONTINUATIONS = [
   "Other workflows will not start ",
   "GitHub said:",
   "To fix it yourself, ",
+  "To merge it yourself, ",
   "Give one of these pull requests ",
   "Add your hints ",
   "Then ",
