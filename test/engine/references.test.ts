@@ -139,6 +139,15 @@ describe("the refactoring is made again", () => {
       "tide/jobs.py": JOBS.replace("    second_5", "    from tide.util.units import metres\n    second_5"),
     },
   );
+  const kind = (namespace: string) => `namespace ${namespace};\n\nenum Kind {\n${text("kind")}}\n`;
+  const tool = "namespace Tide.App;\n\nclass Tool {\n  Kind Kind { get; }\n}\n";
+  comesThrough(
+    "a type that left its namespace gains an import",
+    { "Data/Kind.cs": kind("Tide.Data"), "Data/Level.cs": "namespace Tide.Data;\n" },
+    ({ "Data/Kind.cs": _, ...rest }) => ({ ...rest, "Kinds/Kind.cs": kind("Tide.Kinds") }),
+    { "App/Tool.cs": `using Tide.Data;\n\n${tool}` },
+    { "App/Tool.cs": `using Tide.Data;\nusing Tide.Kinds;\n\n${tool}` },
+  );
   comesThrough("each of Python's ways to import", PYTHON, renameUtil, {
     "tide/tool.py":
       "import tide.util.units\nfrom tide.util import clock as timer\nfrom tide.util.units import (\n    metres,\n)\n\nprint(tide.util.units.metres(1))\n",
@@ -257,6 +266,26 @@ describe("no reference is stale", () => {
     SCRIPT,
     changesTo(SCRIPT, replacing(["src/", "packages/core/src/"])(SCRIPT)),
     { "src/main.ts": `${SCRIPT["src/main.ts"]}warn(\`write:\nconst app = require("./my-app.js");\n\`);\n` },
+  );
+  isQuiet(
+    "where a module moved to another root",
+    { "tide.py": text("tide") },
+    { "tide.py": null, "src/tide.py": text("tide") },
+    { "test_tide.py": "import tide\n" },
+  );
+  const order = (namespace: string) => `namespace ${namespace};\n\nenum Order {\n${text("order")}}\n`;
+  isQuiet(
+    "in a property that is named like a type which moved",
+    { "Data/Order.cs": order("Tide.Data"), "Data/Level.cs": "namespace Tide.Data;\n" },
+    { "Data/Order.cs": null, "Sorting/Order.cs": order("Tide.Sorting") },
+    { "App/Tool.cs": "using Tide.Data;\n\nclass Tool {\n  Row Copy(Row row) => new Row { Order = row.Order };\n}\n" },
+  );
+  const job = `from .main import run\n${text("job")}`;
+  isQuiet(
+    "in a moved file whose other relative imports the mover left as they were",
+    { ...PYTHON, "tide/job.py": job },
+    { "tide/job.py": null, "attic/job.py": job },
+    { "tide/job.py": `${job}from .util import clock\n` },
   );
   isQuiet(
     "of a kind that the mover left dead",

@@ -114,7 +114,8 @@ export async function auditGuesses(
     ({ kind, source }) => !disable.includes(kind) && !audit.isIgnored(source),
   );
   const drafts = await withMovingCommits(audit, await tryOut(audit, await withoutMereRewrites(audit, wanted)));
-  audit.drafts = [...drafts, ...(await findStaleReferences(audit, drafts)), ...(await findDoubledCode(audit, drafts))];
+  const { stale, others } = await findStaleReferences(audit, drafts);
+  audit.drafts = [...others, ...stale, ...(await findDoubledCode(audit, drafts))];
   return audit;
 }
 

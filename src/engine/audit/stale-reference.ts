@@ -18,6 +18,7 @@ import { diffTexts } from "../text/diff.js";
 import type { Audit } from "./audit.js";
 import type { Draft } from "./draft.js";
 import { aboutEdits } from "./moved-code.js";
+import { conflictsIn } from "./try-out.js";
 
 /** The rest are counted. */
 const NAMED = 2;
@@ -126,10 +127,17 @@ export async function withoutMereRewrites(audit: Audit, drafts: readonly Draft[]
   return kept.filter((draft) => !mended.has(draft.source) || !restyled.includes(draft));
 }
 
-/** The files whose references are stale once the other drafts' suggestions are taken, and then any given decisions. */
-export async function findStaleReferences(audit: Audit, others: readonly Draft[], given?: Decisions): Promise<Draft[]> {
+/**
+ * Drafts for the files whose references are stale once the other drafts' suggestions are taken, and then any given
+ * decisions. `others` are those drafts, some of which relinking lets merge cleanly.
+ */
+export async function findStaleReferences(
+  audit: Audit,
+  others: readonly Draft[],
+  given?: Decisions,
+): Promise<{ stale: Draft[]; others: readonly Draft[] }> {
   const { merge, relinker, isIgnored } = audit;
-  if (audit.disabled.includes("stale-reference")) return [];
+  if (audit.disabled.includes("stale-reference")) return { stale: [], others };
   const suggestions = others.flatMap(({ suggestion, subjects }) => (suggestion ? { ...suggestion, subjects } : []));
   const { decisions } = await interpretHints(
     audit,
@@ -148,5 +156,10 @@ export async function findStaleReferences(audit: Audit, others: readonly Draft[]
     (path) => !isIgnored(path),
     (path) => doubts.get(path)?.slice(),
   );
-  return relinked.map((each) => draftOf(audit, each, result));
+  const isMended = (draft: Draft): boolean =>
+    draft.mergesCleanly === false && conflictsIn(draft, merge, taken) && !conflictsIn(draft, merge, result);
+  return {
+    stale: relinked.map((each) => draftOf(audit, each, result)),
+    others: others.map((draft) => (relinked.length > 0 && isMended(draft) ? { ...draft, mergesCleanly: true } : draft)),
+  };
 }

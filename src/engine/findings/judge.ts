@@ -124,7 +124,7 @@ async function staleUnder(audit: Audit, guesses: readonly Draft[], decisions: De
     (role === "addition" || audit.merge.walk.find(path)?.changedBy(opposite(parent)) === true) &&
     (following ? suggested.get(path)?.hint.kind !== "follow" : suggested.get(path)?.path !== to);
   return decisions.all.some(departs)
-    ? findStaleReferences(audit, guesses, decisions)
+    ? (await findStaleReferences(audit, guesses, decisions)).stale
     : audit.drafts.filter(({ references }) => references);
 }
 

@@ -23,6 +23,8 @@ export interface ModuleSystem {
     /** Whether an import brings in a whole namespace, and each sees those around it. */
     opensNamespaces?: boolean;
     importOf(namespace: string, type: string): string;
+    /** Set where members are spelled as types are: whether the name between these stands for a type. */
+    isType?(before: string, after: string): boolean;
   };
   /** Finds the module and the list in an import of several names. */
   named?: RegExp;
@@ -84,7 +86,15 @@ const SYSTEMS: Record<string, ModuleSystem> = {
   cs: {
     extensions: ["cs"],
     imports: /^\s*(?:global\s+)?using\s+(?:static\s+|\w+\s*=\s*)?[\w.]+\s*;/,
-    declared: { separator: ".", opensNamespaces: true, importOf: (namespace) => `using ${namespace};` },
+    declared: {
+      separator: ".",
+      opensNamespaces: true,
+      importOf: (namespace) => `using ${namespace};`,
+      isType: (before, after) =>
+        /(?:\b(?:new|is|as)\s+|typeof\(|\w<|^\s*\[|cref="|\b(?:class|interface|record|struct) [^(]*[:,]\s*)$/.test(
+          before,
+        ) || /^(?:\.\w|<|\??(?:\[,*\])*(?:>|\)\w|\s+(?!(?:is|as|switch|with)\b)\w))/.test(after),
+    },
   },
   php: {
     extensions: ["php"],

@@ -73,7 +73,9 @@ async function mendConflict(
   if (texts.some(conflictsIn) || conflictsIn(plain.text) !== conflictsIn(marked) || !plain.stages) return "as text";
   const replacements = await learnReplacements(spot.places.refactoring, texts[0], texts[1]);
   const mended = await mend({ ...holderOf(spot, texts[2]), replacements }, texts[0], texts[1], isEditors);
-  const versions = [mended.ancestor, texts[1], mended.edited];
+  const [old, theirs] = [mended.ancestor, texts[1]].map((text) => importsIn(spot.place, text));
+  const addedByMover = new Set([...theirs.keys()].filter((key) => !old.has(key)));
+  const versions = [mended.ancestor, texts[1], withoutSpareImports(spot.place, mended.edited, mended, addedByMover)];
   let merged = await mergeAgain(spot, stages, versions);
   const hasImports = mended.inherited.some(({ context }) => context === "import");
   const asSets = merged.stages && hasImports ? mergeImportSets(spot.place, versions) : undefined;

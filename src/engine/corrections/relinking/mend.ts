@@ -42,10 +42,6 @@ const afterOf = ({ start, before, rewrites }: Passage): string =>
     rewrites.map((each) => ({ ...each, start: each.start - start, end: each.end - start })),
   );
 
-/** References of one kind stand in one context, and name one thing or the parts of one move. */
-const kindOf = ({ context, from, cause }: Rewrite): string =>
-  `${context} ${context === "import" ? from : moveBetween(cause.from, cause.to).from}`;
-
 /**
  * Rewrites the references in `holder.text`, in the lines that are not the mover's. The ancestor's lines are rewritten
  * only where the mover did just that, so that no new conflict can come of it.
@@ -60,10 +56,14 @@ export async function mend(
   const [old, theirs] = [ancestor, moved].map((each) => new Set(linesOf(each)));
   const isIn = (lines: ReadonlySet<string>, passage: string): boolean =>
     linesOf(passage).every((line) => lines.has(line));
+  // References of one kind stand in one context, and name one thing or the parts of one move, which may be their file's.
+  const kindOf = ({ context, from, cause }: Rewrite): string =>
+    `${context} ${context === "import" && cause.from !== holder.path ? from : moveBetween(cause.from, cause.to).from}`;
   const found = (await findRewrites({ ...holder, theirs: moved }, (line) => !theirs.has(line))).filter(isEditors);
   // Of the lines that the mover kept, only those with a like reference show anything.
   const mayShow = (line: string): boolean =>
-    !theirs.has(line) || found.some(({ context, from }) => context !== "import" || line.includes(from));
+    !theirs.has(line) ||
+    found.some(({ context, from, cause }) => context !== "import" || cause.from === holder.path || line.includes(from));
   const earlier = (await findRewrites({ ...holder, text: ancestor, theirs: moved }, mayShow)).filter(
     ({ needsImport }) => !needsImport,
   );

@@ -54,12 +54,17 @@ function pythonTarget(
   return {
     node,
     precedent: context === "import" || (context === "code" ? isImported : names.length > 1) ? undefined : "needed",
-    spell(to) {
+    async spell(to) {
       const path = places.isFile(node) ? modulePath(to) : to;
       const packaged = pythonRoot(holder, path, places.mover.parent);
       const isPackaged = packaged !== parentOf(path) || places.versionAt(joinPath(path, "__init__.py"));
       const home = isPackaged && (isInPackage || !isInside(path, root)) ? packaged : root;
-      return isInside(path, home) ? reroot(path, home, "").replaceAll("/", ".") : undefined;
+      const spelled = isInside(path, home) ? reroot(path, home, "").replaceAll("/", ".") : undefined;
+      const old = names.join(".");
+      if (isPackaged || !spelled?.endsWith(`.${old}`)) return spelled;
+      // A plain directory above a module is a new root to import from, unless the mover's own imports name it.
+      const { rewritten } = await places.refactoring.precedents.of(".py", names[0], "import", false);
+      return rewritten > 0 ? spelled : old;
     },
   };
 }

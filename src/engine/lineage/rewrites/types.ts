@@ -89,8 +89,17 @@ export async function rewriteTypes(holder: Holder, sightings: readonly Sighting[
     hasWord(imports, namespace + separator + type);
 
   const rewrites: Rewrite[] = [];
-  const isUse = ({ form, context, text: name }: Sighting): boolean =>
-    form === "name" && /^[A-Z]/.test(name) && !name.includes("\\") && (context === "code" || context === "comment");
+  const standsForType = (start: number, length: number): boolean =>
+    declared.isType?.(
+      text.slice(text.lastIndexOf("\n", start) + 1, start),
+      text.slice(start + length, start + length + 80),
+    ) ?? true;
+  const isUse = ({ form, context, text: name, offset }: Sighting): boolean =>
+    form === "name" &&
+    /^[A-Z]/.test(name) &&
+    !name.includes("\\") &&
+    (context === "code" || context === "comment") &&
+    standsForType(offset, name.split(/\W/)[0].length);
   for (const [type, uses] of groupBy(sightings.filter(isUse), (use) => /\w+/.exec(use.text)?.[0] as string)) {
     const beside =
       parentOf(path) === parentOf(place)
