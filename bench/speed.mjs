@@ -90,7 +90,8 @@ function measureWorkload(name) {
           ? ours(build, "bench/warm-check.mjs", directory)
           : ours(build, MAIN, "check", "base", "head", "--repo", directory, "--format", "json");
       const report = JSON.parse(stdout);
-      if (name === "split" && !report.fix?.clean) throw new Error("split: the fix leaves a conflict");
+      if (["split", "imports"].includes(name) && !report.fix?.clean)
+        throw new Error(`${name}: the fix leaves a conflict`);
       if (report.merge.tree !== git.stdout.split("\n")[0]) throw new Error(`${name}: the tree differs from git's`);
       return report.warmMs ? { ms: report.warmMs, cpu: Number.NaN, megabytes } : { ms, cpu, megabytes };
     });
@@ -114,7 +115,8 @@ function measureScan(directory) {
   return [{ git, each }];
 }
 
-const names = positionals.length > 0 || values.scan ? positionals : ["typical", "bulk-move", "ties", "matrix", "split"];
+const names =
+  positionals.length > 0 || values.scan ? positionals : ["typical", "bulk-move", "imports", "ties", "matrix", "split"];
 const round = (number) => Number(number.toPrecision(3));
 const table = {};
 try {

@@ -23,7 +23,14 @@ export async function correctGitsMerge(
   if (report.corrected === null) return { ...uncorrected, report };
   const expected = await preview([], { standing: false });
   const paths = await pathsBetween(checkout, expected.result, wanted.result);
-  const disputed = await disputedPaths(checkout, gits, expected.result, paths);
+  // Git may have got there by itself, as when `merge.renormalize` lets a deletion stand.
+  const toChange = new Set(await pathsBetween(checkout, gits, wanted.result));
+  const disputed = await disputedPaths(
+    checkout,
+    gits,
+    expected.result,
+    paths.filter((path) => toChange.has(path)),
+  );
   if (disputed.length > 0) return { ...uncorrected, report: expected.report, disputed };
 
   const files = paths.length > 0 ? await overlay(checkout, gits, wanted.result, paths) : gits;

@@ -43,7 +43,8 @@ async function runDisturbed(checkout: TestCheckout, command: string, settings: R
 }
 
 const endOf = (checkout: TestCheckout) => ({
-  history: checkout.git("log", "--format=%H %s"),
+  // Not the ids: when `--continue` commits a staged step, git ends its message with a line break.
+  history: checkout.git("log", "--graph", "--format=%T %an %ad %b %s"),
   status: checkout.git("status", "--short", "--branch"),
   work: Object.keys(WORK).map(checkout.read),
 });

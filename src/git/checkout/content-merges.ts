@@ -27,7 +27,7 @@ function contentConflicts({ stages }: Result, conflicts: readonly Conflict[]): F
 /** While the engine works out a correction, git combines each file to which a driver, a setting or an option applies. */
 export class ContentMerger {
   #ancestorLabel: Promise<string> | undefined;
-  readonly #mergedByGit = new Set<string>();
+  readonly #markedByGit = new Set<string>();
   /** The engine tries several plans, and a driver may be slow. */
   readonly #known = new Map<string, MergedContent | undefined>();
 
@@ -51,7 +51,7 @@ export class ContentMerger {
     const results = new Map<ContentMerge, MergedContent>();
     for (const [index, data] of (await this.#read(merged.map(({ id }) => id))).entries()) {
       const { merge, driver } = jobs[index];
-      this.#mergedByGit.add(keyOf(merge));
+      if (merged[index].conflicted) this.#markedByGit.add(keyOf(merge));
       if (!merged[index].conflicted) {
         results.set(merge, { data, conflict: undefined });
       } else if (driver === "binary" || isBinary(data)) {
@@ -72,7 +72,7 @@ export class ContentMerger {
    */
   async withCarriedConflictsRedone(result: Result, conflicts: readonly Conflict[]): Promise<Result> {
     const { checkout, repository } = this.place;
-    const unseen = contentConflicts(result, conflicts).filter((file) => !this.#mergedByGit.has(keyOf(file)));
+    const unseen = contentConflicts(result, conflicts).filter((file) => !this.#markedByGit.has(keyOf(file)));
     const rules = await rulesFor(checkout, pathsOf(unseen));
     const files = unseen.filter((_, index) => this.#isForGit(rules[index]));
     if (files.length === 0) return result;

@@ -2,10 +2,12 @@ import { learnReplacements } from "../../lineage/rewrites/replacements.js";
 import { isTold } from "../../lineage/rewrites/rewrites.js";
 import type { Holder, Rewrite } from "../../lineage/rewrites/target.js";
 import type { CommitMerge } from "../../merge/merge-commits.js";
+import { MARKER_SIZE } from "../../merge/merge-file.js";
 import { ANCESTOR, type Parent, type Triple, type Versions } from "../../merge/sides.js";
 import type { Path } from "../../objects/path.js";
 import { isRegular, type Version } from "../../objects/tree.js";
 import { moduleSystemOf } from "../../syntax/modules.js";
+import { mergeText } from "../../text/merge-text.js";
 import { importsIn, mergeImportSets } from "./import-sets.js";
 import { mend, withoutSpareImports } from "./mend.js";
 
@@ -69,10 +71,16 @@ async function mendConflict(
   const { merge, parent, other } = spot.places.mover;
   const texts = await readTexts(merge, [stages[ANCESTOR], stages[parent], stages[other]]);
   // A carried edit may have been left in conflict on purpose, where lines alone would merge.
-  const plain = await mergeAgain(spot, stages, texts);
-  if (texts.some(conflictsIn) || conflictsIn(plain.text) !== conflictsIn(marked) || !plain.stages) return "as text";
+  const plain = mergeText(
+    texts.map((text) => Buffer.from(text, "latin1")),
+    { ours: "", theirs: "", size: MARKER_SIZE },
+    merge.workspace.rules,
+  );
+  if (texts.some(conflictsIn) || plain.clean || conflictsIn(plain.data.toString("latin1")) !== conflictsIn(marked))
+    return "as text";
   const replacements = await learnReplacements(spot.places.refactoring, texts[0], texts[1]);
   const mended = await mend({ ...holderOf(spot, texts[2]), replacements }, texts[0], texts[1], isEditors);
+  if (mended.own.length + mended.inherited.length === 0) return undefined;
   const [old, theirs] = [mended.ancestor, texts[1]].map((text) => importsIn(spot.place, text));
   const addedByMover = new Set([...theirs.keys()].filter((key) => !old.has(key)));
   const versions = [mended.ancestor, texts[1], withoutSpareImports(spot.place, mended.edited, mended, addedByMover)];
