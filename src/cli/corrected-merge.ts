@@ -24,13 +24,8 @@ export async function correctGitsMerge(
   const expected = await preview([], { standing: false });
   const paths = await pathsBetween(checkout, expected.result, wanted.result);
   // Git may have got there by itself, as when `merge.renormalize` lets a deletion stand.
-  const toChange = new Set(await pathsBetween(checkout, gits, wanted.result));
-  const disputed = await disputedPaths(
-    checkout,
-    gits,
-    expected.result,
-    paths.filter((path) => toChange.has(path)),
-  );
+  const isThere = gits.clean && (await pathsBetween(checkout, gits, wanted.result)).length === 0;
+  const disputed = isThere ? [] : await disputedPaths(checkout, gits, expected.result, paths);
   if (disputed.length > 0) return { ...uncorrected, report: expected.report, disputed };
 
   const files = paths.length > 0 ? await overlay(checkout, gits, wanted.result, paths) : gits;
