@@ -1,7 +1,7 @@
 import type { Hint } from "../engine/hints/hint.js";
-import { commitMessage, parseCommit } from "../engine/objects/commit.js";
+import { commitMessage, parseCommit, treesOf } from "../engine/objects/commit.js";
 import type { ObjectId } from "../engine/objects/store.js";
-import { makeCommit, treesOf } from "../git/checkout/made-objects.js";
+import { makeCommit } from "../git/checkout/made-objects.js";
 import type { Sides } from "../git/checkout/step.js";
 import { type ForeseenStep, readForesight, writeForesight } from "./foresight.js";
 import { hasNothingToSay, type StepEngine } from "./step-previewer.js";
@@ -34,7 +34,7 @@ async function quietSteps(
         hints,
       );
       if (!hasNothingToSay(report)) break;
-      steps.push({ commit, trees: [...(await treesOf(repository, parents)), last.tree, theirTree] });
+      steps.push({ commit, trees: [...(await treesOf(repository.store, parents)), last.tree, theirTree] });
       if (!report.merge.clean) break;
       engine.imagine(objects);
       last = { tree: report.merge.tree, parent: tip.id, data };

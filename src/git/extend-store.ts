@@ -17,7 +17,8 @@ export function withObjects(store: ObjectStore, objects: ReadonlyMap<ObjectId, G
     prefetch: store.prefetch && (async (type, ids) => store.prefetch?.(type, others(ids))),
     async read(type, ids) {
       const known = ids.map((id) => objects.get(id)?.data);
-      const read = await store.read(type, others(ids));
+      const stored = others(ids);
+      const read = stored.length > 0 ? await store.read(type, stored) : [];
       let next = 0;
       return known.map((data) => data ?? read[next++]);
     },

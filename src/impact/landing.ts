@@ -3,6 +3,7 @@ import { parseCommit } from "../engine/objects/commit.js";
 import { algorithmOf, hashObject } from "../engine/objects/hash.js";
 import type { GitObject, ObjectId, ObjectStore } from "../engine/objects/store.js";
 import { FINDING_KINDS, type Report } from "../engine/report.js";
+import { withObjects } from "../git/extend-store.js";
 import type { Engine } from "../runner/engine.js";
 import type { MergeOptions } from "./impact.js";
 
@@ -17,19 +18,6 @@ export interface Landed {
 }
 
 const PATHS_NAMED = 3;
-
-function withObjects(store: ObjectStore, made: ReadonlyMap<ObjectId, Buffer>): ObjectStore {
-  const stored = (ids: readonly ObjectId[]): ObjectId[] => ids.filter((id) => !made.has(id));
-  return {
-    async read(type, ids) {
-      const others = stored(ids);
-      const contents = (others.length > 0 ? await store.read(type, others) : []).values();
-      return ids.map((id) => made.get(id) ?? (contents.next().value as Buffer));
-    },
-    prefetch: store.prefetch && (async (type, ids) => store.prefetch?.(type, stored(ids))),
-    shallowCommits: store.shallowCommits,
-  };
-}
 
 async function mergeCommit(store: ObjectStore, { base, head, merge }: Report): Promise<GitObject> {
   const parents = await store.read("commit", [base, head]);
@@ -57,7 +45,7 @@ export async function land(
 ): Promise<Landed> {
   const { base, head, directoryRenames, rules, limits } = options;
   // One store throughout, so that what is read for this merge serves the later ones.
-  const made = new Map<ObjectId, Buffer>();
+  const made = new Map<ObjectId, GitObject>();
   const store = withObjects(repository, made);
   // Only git's result is wanted.
   const request = { base, head, directoryRenames, rules, limits, disable: FINDING_KINDS };
@@ -65,6 +53,6 @@ export async function land(
   if (!report.merge.clean) throw conflictError(report);
   if (report.ancestors.includes(base)) return { base, head, commit: head, store };
   const commit = await mergeCommit(store, report);
-  for (const { id, data } of [commit, ...objects]) made.set(id, data);
+  for (const object of [commit, ...objects]) made.set(object.id, object);
   return { base, head, commit: commit.id, store };
 }

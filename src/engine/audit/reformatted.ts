@@ -1,7 +1,7 @@
 import { type Following, isDisputed } from "../corrections/following.js";
 import type { CommitMerge } from "../merge/merge-commits.js";
 import { opposite, type Parent } from "../merge/sides.js";
-import type { Draft } from "./draft.js";
+import { type Draft, leaveChoice } from "./draft.js";
 
 function describe({ names }: CommitMerge, { source, edits, livesOn }: Following, parent: Parent): string {
   const [mover, editor] = [names[parent], names[opposite(parent)]];
@@ -26,7 +26,7 @@ export function reformattedDraft(
     kind: "reformatted",
     mover: parent,
     suggestion: { path: livesOn ? path : null, evidence, hint: { kind: "follow", path, directory: false } },
-    alternatives: [{ path: about.picked ?? path, evidence: [], hint: { kind: "leave", path, directory: false } }],
+    alternatives: [leaveChoice(path, about.picked ?? path)],
     message: describe(merge, following, parent),
     dropKey: `reformatted ${path}`,
   };

@@ -16,7 +16,7 @@ import type { Reference } from "../report.js";
 import { hasWord } from "../syntax/modules.js";
 import { diffTexts } from "../text/diff.js";
 import type { Audit } from "./audit.js";
-import type { Draft } from "./draft.js";
+import { type Draft, leaveChoice } from "./draft.js";
 import { aboutEdits } from "./moved-code.js";
 import { conflictsIn } from "./try-out.js";
 
@@ -91,7 +91,7 @@ function draftOf({ merge }: Audit, relinked: Relinked, mended: MergeResult): Dra
     kind: "stale-reference",
     ...about,
     suggestion: { path: places[0] ?? null, evidence, hint: { kind: "relink", path, directory: false } },
-    alternatives: [{ path: about.picked ?? path, evidence: [], hint: { kind: "leave", path, directory: false } }],
+    alternatives: [leaveChoice(path, about.picked ?? path)],
     message,
     references,
     move: rewrites[0].cause,

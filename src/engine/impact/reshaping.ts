@@ -8,6 +8,7 @@ import type { Workspace } from "../objects/workspace.js";
 import { isText } from "../syntax/kinds.js";
 import { diffStrings } from "../text/diff.js";
 import { isBinary, splitLines } from "../text/lines.js";
+import { lettersOf } from "../words/text.js";
 
 export interface ReshapingRequest {
   /** The merge base. */
@@ -33,8 +34,7 @@ interface Turnover {
   laidOut: number;
 }
 
-const wordsIn = (lines: readonly string[]): string => lines.join(" ").replace(/[^\w\x80-\xff]+/g, "");
-const worded = (lines: readonly string[]): string[] => lines.map((line) => wordsIn([line])).filter(Boolean);
+const worded = (lines: readonly string[]): string[] => lines.map((line) => lettersOf([line])).filter(Boolean);
 
 function turnoverOf(before: Buffer, after: Buffer): Turnover {
   const turnover: Turnover = { lost: [], gained: [], laidOut: 0 };
@@ -47,7 +47,7 @@ function turnoverOf(before: Buffer, after: Buffer): Turnover {
     for (const line of lost) turnover.lost.push(line);
   }
   // Where lines are joined or broken throughout, a diff's hunks do not end at the same words.
-  if (wordsIn(old) === wordsIn(current)) turnover.laidOut = turnover.lost.length;
+  if (lettersOf(old) === lettersOf(current)) turnover.laidOut = turnover.lost.length;
   return turnover;
 }
 

@@ -1,5 +1,5 @@
 import { PreviewError } from "../errors.js";
-import type { ObjectId } from "./store.js";
+import type { ObjectId, ObjectStore } from "./store.js";
 
 export interface Commit {
   readonly id: ObjectId;
@@ -45,3 +45,7 @@ export function commitMessage(data: Buffer): string {
 }
 
 export const shortId = (id: ObjectId): string => id.slice(0, 7);
+
+export async function treesOf(store: ObjectStore, commits: readonly ObjectId[]): Promise<ObjectId[]> {
+  return (await store.read("commit", commits)).map((data, index) => parseCommit(commits[index], data).tree);
+}

@@ -35,6 +35,9 @@ function languagesOf(name: string): string[] {
 export const kindsOf = (name: string): string[] =>
   languagesOf(name).map((language) => KIND_OF.get(language) ?? language);
 
+/** By its last extension. */
+export const kindOf = (name: string): string => kindsOf(name).at(-1) as string;
+
 const mayMatch = (source: readonly string[], other: readonly string[]): boolean =>
   other.includes(source[source.length - 1]) || source.includes("") || other.includes("");
 
@@ -48,7 +51,7 @@ export function shareALanguage(source: string, name: string): boolean {
 }
 
 /** A name in capitals alone, such as NEWS, is prose too. */
-export const isProse = (name: string): boolean => kindsOf(name).at(-1) === PROSE || /^[A-Z_-]+$/.test(name);
+export const isProse = (name: string): boolean => kindOf(name) === PROSE || /^[A-Z_-]+$/.test(name);
 
 /** Settings and build files, which projects copy from each other and then fill in. */
 export function isSettings(name: string): boolean {

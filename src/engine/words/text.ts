@@ -12,6 +12,8 @@ export const MID_PARAGRAPH = 4;
 
 /** Lines are byte strings, in which `trim` and `\s` would take part of a UTF-8 letter for a space. */
 export const withoutSpacing = (line: string): string => line.replace(/[ \t\r\n\f]+/g, "");
+/** Their letters and digits alone, which no layout changes. */
+export const lettersOf = (lines: readonly string[]): string => lines.join("").replace(/[^\w\x80-\xff]+/g, "");
 export const endedWith = (line: string, ending: string): string => line.replace(/\r?\n?$/, ending);
 export const isBlank = (line: string): boolean => !/[^ \t\r\n\f]/.test(line);
 export const indentOf = (line: string): string => (/^[ \t]*/.exec(line) as RegExpExecArray)[0];

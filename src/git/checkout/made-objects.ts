@@ -1,4 +1,3 @@
-import { parseCommit } from "../../engine/objects/commit.js";
 import { algorithmOf, hashObject } from "../../engine/objects/hash.js";
 import type { GitObject, ObjectId, ObjectType } from "../../engine/objects/store.js";
 import type { LocalRepository } from "../local-repository.js";
@@ -27,8 +26,4 @@ export async function storeCommit(
   const commit = makeCommit(tree, parent ? [parent] : []);
   await repository.write([commit]);
   return commit.id;
-}
-
-export async function treesOf({ store }: LocalRepository, commits: readonly ObjectId[]): Promise<ObjectId[]> {
-  return (await store.read("commit", commits)).map((data, index) => parseCommit(commits[index], data).tree);
 }

@@ -1,3 +1,4 @@
+import { treesOf } from "../../engine/objects/commit.js";
 import { pathFromBytes } from "../../engine/objects/path.js";
 import type { ObjectId } from "../../engine/objects/store.js";
 import { gitFailure, tryGit } from "../run-git.js";
@@ -11,7 +12,7 @@ import {
   standInFor,
 } from "./gits-merge.js";
 import { lending } from "./loose-objects.js";
-import { emptyTree, makeCommit, treesOf } from "./made-objects.js";
+import { emptyTree, makeCommit } from "./made-objects.js";
 import type { Sides } from "./step.js";
 import type { Workplace } from "./workplace.js";
 
@@ -79,6 +80,6 @@ export async function mergeByGit(
   options: GitMergeOptions,
 ): Promise<GitsMerge> {
   if (!ancestors) return mergeCommits(checkout, [ours, theirs], options);
-  const [our, their, ancestor = emptyTree(ours)] = await treesOf(repository, [ours, theirs, ...ancestors]);
+  const [our, their, ancestor = emptyTree(ours)] = await treesOf(repository.store, [ours, theirs, ...ancestors]);
   return mergeTreesByGit(checkout, [ancestor, our, their], options);
 }

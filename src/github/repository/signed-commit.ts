@@ -1,4 +1,4 @@
-import { parseCommit } from "../../engine/objects/commit.js";
+import { treesOf } from "../../engine/objects/commit.js";
 import type { ObjectId, ObjectStore } from "../../engine/objects/store.js";
 import { isDirectory } from "../../engine/objects/tree.js";
 import type { CachedRepository, NewCommit, PushResult } from "../../git/remote/cached-repository.js";
@@ -16,10 +16,6 @@ export interface Signer extends WritingClient {
   repository: CachedRepository;
   /** False where that is not known. */
   mayChangeWorkflows: boolean;
-}
-
-async function treesOf(store: ObjectStore, commits: readonly ObjectId[]): Promise<ObjectId[]> {
-  return (await store.read("commit", commits)).map((data, index) => parseCommit(commits[index], data).tree);
 }
 
 async function changesWorkflows(store: ObjectStore, { tree, parents, objects }: CommitToSign): Promise<boolean> {

@@ -98,9 +98,7 @@ async function mendConflict(
     removedImports(spot.place, versions[0], versions[2]),
   );
   const rewrites = isStale ? mended.own : [...mended.own, ...mended.inherited];
-  return rewrites.length > 0
-    ? { outcome: { ...merged, version: written(merge, merged.version, text) }, rewrites }
-    : undefined;
+  return { outcome: { ...merged, version: written(merge, merged.version, text) }, rewrites };
 }
 
 type IsEditors = (rewrite: Rewrite) => boolean;

@@ -65,6 +65,8 @@ export async function findWithdrawals(
 ): Promise<Withdrawal[]> {
   const { merge, other } = places.mover;
   const disputed = new Set(conflicts.filter(isOverAFile).flatMap(({ paths }) => paths));
+  if (disputed.size === 0) return [];
+  const gitsAnswer = gitsAnswers(merge);
   const tangled = new Set(
     conflicts.flatMap((each) => (isOverAFile(each) || each.kind === "content" ? [] : each.paths)),
   );
@@ -74,7 +76,7 @@ export async function findWithdrawals(
     if (!source || node.version(other)) continue;
     const subject = { role: "source", parent: other, path: node.path } as const;
     const decision = decisions.on(subject);
-    const renamed = decision ? decision.to : gitsAnswers(merge)(subject);
+    const renamed = decision ? decision.to : gitsAnswer(subject);
     const file = renamed === null ? undefined : merge.walk.find(renamed)?.file(other);
     const heir = file && { file, place: homesOf(file.path)[0] };
     const moved = await places.of(node);

@@ -6,9 +6,9 @@ import { RecentCache } from "../../objects/recent-cache.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isRegular, type Version } from "../../objects/tree.js";
 import type { Mention } from "../../syntax/mentions.js";
-import { moduleSystemOf, namespaceOf } from "../../syntax/modules.js";
+import { namespaceOf } from "../../syntax/modules.js";
 import { stemOf } from "../../syntax/path-words.js";
-import { declaringFiles, isRewrittenInPlace } from "./in-place.js";
+import { declaresNamespace, declaringFiles, isRewrittenInPlace } from "./in-place.js";
 import type { Places } from "./places.js";
 import type { Holder, Target } from "./target.js";
 
@@ -49,10 +49,9 @@ export async function newNamespace(places: Places, node: PathNode, to: Path): Pr
     await walk.open([joinPath(home, "-")]);
     const directory = walk.find(home);
     if (!directory?.directory(places.mover.parent)) continue;
-    const isAlike = ({ name }: { name: string }): boolean => moduleSystemOf(name)?.declared !== undefined;
     const beside = [
-      ...(directory.children ?? []).filter(isAlike).map((each) => each.file(places.mover.parent)),
-      ...(directory.unchanged ?? []).filter(isAlike),
+      ...(directory.children ?? []).filter(declaresNamespace).map((each) => each.file(places.mover.parent)),
+      ...(directory.unchanged ?? []).filter(declaresNamespace),
     ];
     const namespace = await declaredIn(places, beside.find(isDefined));
     if (namespace) return [...namespace, ...(reroot(parentOf(to), home, "").match(/\w+/g) ?? [])];
@@ -83,7 +82,7 @@ export async function namespaceInPlace(
 function witnessesOf({ places, text }: Holder, directory: PathNode): PathNode[] {
   const { neighbours, parent } = places.mover;
   const changed = isRewrittenInPlace(directory, parent) ? declaringFiles(directory) : [];
-  const files = [...neighbours.exodus(directory).left, ...changed].filter(({ name }) => moduleSystemOf(name)?.declared);
+  const files = [...neighbours.exodus(directory).left, ...changed].filter(declaresNamespace);
   const own = files.filter(({ node }) => node.parent === directory);
   const words = new Set(text.match(/\w+/g));
   const used = own.filter(({ name }) => words.has(stemOf(name)));
@@ -104,8 +103,7 @@ export async function declaredTarget(
   if (places.isFile(node)) {
     // Reading every changed file that an import names would cost each ordinary merge a request.
     if (node.file(parent) && !isRewrittenInPlace(node.parent as PathNode, parent)) return undefined;
-    if (!moduleSystemOf(node.name)?.declared || `${await oldNamespace(places, node)}` !== `${names.slice(0, -1)}`)
-      return undefined;
+    if (!declaresNamespace(node) || `${await oldNamespace(places, node)}` !== `${names.slice(0, -1)}`) return undefined;
     const spell = async (to: Path): Promise<string | undefined> => {
       const namespace = await newNamespace(places, node, to);
       return namespace && [...namespace, stemOf(nameOf(to))].join(separator);
@@ -114,7 +112,7 @@ export async function declaredTarget(
   }
   // Files that stay keep the namespace alive. A type that none of the directory's files has is another's.
   const staysAlive = [...(node.unchanged ?? []), ...(node.children ?? []).filter((each) => each.file(parent))].some(
-    ({ name }) => moduleSystemOf(name)?.declared,
+    declaresNamespace,
   );
   const isInPlace = isRewrittenInPlace(node, parent);
   const opens = holder.system?.declared?.opensNamespaces;

@@ -4,7 +4,7 @@ import type { FileEntry } from "../../merge/path-node.js";
 import { ANCESTOR } from "../../merge/sides.js";
 import { joinPath, nameOf, type Path, parentOf, parentsOf } from "../../objects/path.js";
 import { isRegular } from "../../objects/tree.js";
-import { kindsOf } from "../../syntax/kinds.js";
+import { kindOf } from "../../syntax/kinds.js";
 import { type Context, hasNoReferences, type Mention, mentionReader } from "../../syntax/mentions.js";
 import type { Lineage } from "../lineage.js";
 
@@ -40,7 +40,7 @@ export class Precedents {
 
   /** For mentions in files of this name's kind that are `from`, or unless `whole`, begin with it. */
   of(name: string, from: string, context: Context, whole: boolean): Promise<Precedent> {
-    const kind = kindsOf(name).at(-1) as string;
+    const kind = kindOf(name);
     const fits = (mention: Mention): boolean =>
       mention.context === context &&
       mention.text.startsWith(from) &&
@@ -72,8 +72,8 @@ export class Precedents {
     const { merge, parent } = this.mover;
     const name = nameOf(holder);
     const gone = parentsOf(removed).findLast((above) => !merge.walk.find(above)?.directory(parent)) ?? removed;
-    return ensure(this.#habits, `${kindsOf(name).at(-1)} ${context} ${gone} ${parentOf(holder)}`, async () => {
-      const changed = await ensure(this.#samples, kindsOf(name).at(-1) as string, () => this.#read(name));
+    return ensure(this.#habits, `${kindOf(name)} ${context} ${gone} ${parentOf(holder)}`, async () => {
+      const changed = await ensure(this.#samples, kindOf(name), () => this.#read(name));
       const fates = [...changed, ...(await this.#unchangedNear(holder))].flatMap(({ path, before, after }) => {
         const read = mentionReader(nameOf(path));
         const isDead = (mention: Mention): boolean =>
@@ -94,7 +94,7 @@ export class Precedents {
       const { unchanged = [], children = [] } = above === "" ? merge.walk.root : (merge.walk.find(above) ?? {});
       const kept = children.filter((node) => !node.changedBy(parent)).map((node) => node.file(ANCESTOR));
       return [...unchanged, ...kept.filter(isDefined)]
-        .filter((file) => isRegular(file) && kindsOf(file.name).at(-1) === kindsOf(nameOf(holder)).at(-1))
+        .filter((file) => isRegular(file) && kindOf(file.name) === kindOf(nameOf(holder)))
         .map(({ id, name }) => ({ id, path: joinPath(above, name) }))
         .filter(({ path }) => !hasNoReferences(path))
         .slice(0, NEAR);
@@ -105,14 +105,11 @@ export class Precedents {
 
   async #read(name: string): Promise<Sample[]> {
     const { changes, workspace, neighbours } = this.mover;
-    const kind = kindsOf(name).at(-1);
+    const kind = kindOf(name);
     const byEnding = new Map<string, boolean>();
     const isLike = (file: FileEntry): boolean =>
-      ensure(
-        byEnding,
-        file.name.slice(Math.max(0, file.name.indexOf("."))),
-        () => kindsOf(file.name).at(-1) === kind,
-      ) && isRegular(file);
+      ensure(byEnding, file.name.slice(Math.max(0, file.name.indexOf("."))), () => kindOf(file.name) === kind) &&
+      isRegular(file);
     const laterVersion = (file: FileEntry): FileEntry | undefined => {
       const namesakes = changes.added.named(file.name);
       return (

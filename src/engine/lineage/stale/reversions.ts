@@ -1,6 +1,7 @@
 import { diffStrings } from "../../text/diff.js";
 import type { Region } from "../../text/lines.js";
 import { Outline } from "../../words/outline.js";
+import { lettersOf } from "../../words/text.js";
 import type { Target } from "../runs/matches.js";
 import type { Run } from "../runs/runs.js";
 import type { Trace } from "../runs/trace.js";
@@ -60,14 +61,13 @@ function alikeFrom(old: Outline, a: number, there: Outline, b: number, step: 1 |
   return { lines, score: lines === 0 && there.lines[b] === undefined ? 1 : lines };
 }
 
-const wordsIn = (lines: readonly string[]): string => lines.join("").replace(/[^\w\x80-\xff]+/g, "");
 const isInBlockComment = (line: string): boolean => /^\/?\*/.test(line);
 
 const COMMENTED_OUT = /^(?:\/\/|#)/;
 
 /** Whether a change only broke lines in other places, or commented them out or in, which people do and undo on purpose. */
 function keepsTheText(old: readonly string[], current: readonly string[]): boolean {
-  if (wordsIn(old) !== wordsIn(current)) return false;
+  if (lettersOf(old) !== lettersOf(current)) return false;
   const isSwitched = (line: string, at: number): boolean =>
     COMMENTED_OUT.test(line) !== COMMENTED_OUT.test(current[at]);
   return old.length !== current.length || [...old, ...current].every(isInBlockComment) || old.every(isSwitched);

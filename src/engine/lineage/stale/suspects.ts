@@ -4,14 +4,14 @@ import type { FileEntry } from "../../merge/path-node.js";
 import type { ObjectId } from "../../objects/store.js";
 import { isRegular } from "../../objects/tree.js";
 import type { Workspace } from "../../objects/workspace.js";
-import { isCode, isText, kindsOf } from "../../syntax/kinds.js";
+import { isCode, isText, kindOf } from "../../syntax/kinds.js";
 import { isTest } from "../../syntax/path-names.js";
 import { readWords, type Words } from "../../words/words.js";
 
 /** A file that lost fewer lines than this to the new files had nothing taken out of it. */
 const MOVED_LINES = 3;
 
-const kindOf = ({ name }: FileEntry): string => kindsOf(name).at(-1) as string;
+const kindOfFile = ({ name }: FileEntry): string => kindOf(name);
 
 /** The files out of which one side may have moved code and changed it, as far as its trees alone can tell. */
 export class Suspects {
@@ -25,11 +25,12 @@ export class Suspects {
   constructor(readonly changes: Changes) {
     const { added, deleted, before, after } = changes;
     const fresh = added.all.filter((file) => isRegular(file) && deleted.withId(file.id).length === 0);
-    const written = new Set([...fresh, ...after.all].map(kindOf));
+    const written = new Set([...fresh, ...after.all].map(kindOfFile));
     this.removed = deleted.all.filter(
-      (file) => isRegular(file) && added.withId(file.id).length === 0 && written.has(kindOf(file)) && isText(file.name),
+      (file) =>
+        isRegular(file) && added.withId(file.id).length === 0 && written.has(kindOfFile(file)) && isText(file.name),
     );
-    const sortOf = (file: FileEntry): string => `${kindOf(file)} ${isTest(file.path)}`;
+    const sortOf = (file: FileEntry): string => `${kindOfFile(file)} ${isTest(file.path)}`;
     const bySort = groupBy(
       fresh.filter(({ name }) => isCode(name)),
       sortOf,
